@@ -1,0 +1,53 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Lowest first. A module may import only those listed before it; docs/architecture.md explains the layers. */
+const MODULES = [
+  ['config', 'database', 'http'],
+  ['tenants', 'keys', 'events', 'cookies', 'sessions'],
+  ['clients', 'users'],
+  ['tokens', 'logout', 'authentication', 'authorization', 'discovery'],
+  ['provisioning', 'admin', 'account', 'console', 'health'],
+  ['idp.module', 'index', 'demo', 'cli'],
+].flat();
+
+const noForwardRef = { name: '@nestjs/common', importNames: ['forwardRef'], message: 'Modules form no cycles.' };
+
+const layerRule = MODULES.map((name, position) => {
+  const allowed = MODULES.slice(0, position + 1).join('|');
+  const pattern = (toSource) => ({
+    regex: `^${toSource}(?!(${allowed})(/|\\.js$))`,
+    message: `"${name}" may import only from the modules below it.`,
+  });
+  const atDepth = (files, toSource) => ({
+    files: [files],
+    rules: { 'no-restricted-imports': ['error', { paths: [noForwardRef], patterns: [pattern(toSource)] }] },
+  });
+  return [
+    atDepth(`src/${name}.ts`, '\\./'),
+    atDepth(`src/${name}/*.ts`, '\\.\\./'),
+    atDepth(`src/${name}/*/*.ts`, '\\.\\./\\.\\./'),
+    atDepth(`src/${name}/*/*/*.ts`, '\\.\\./\\.\\./\\.\\./'),
+  ];
+}).flat();
+
+export default defineConfig(
+  { ignores: ['**/dist', 'data', 'screenshots'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['src/**/*.ts', 'ormconfig.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  layerRule,
+  { files: ['src/**/views/*.js'], languageOptions: { sourceType: 'script', globals: globals.browser } },
+  { files: ['test/browser/**'], languageOptions: { globals: globals.browser } },
+);
