@@ -1,0 +1,97 @@
+import { serverAccount } from './accounts.js';
+import { provideBinaries, removeCopiedBinaries } from './binaries.js';
+import { countClaims, makeClaim } from './claims.js';
+import { createCluster, hasCluster, removeDrafts } from './cluster.js';
+import { checkConnection, connectionUrl } from './connection.js';
+import { type DataFolder, prepareDataFolder } from './data-folder.js';
+import { EmbeddedDatabaseError } from './embedded-database.error.js';
+import { withFolderLock } from './folder-lock.js';
+import { findPostgresPackage, type PostgresPackage } from './postgres-package.js';
+import { awaitServer, findServer, type RunningServer, stopServer } from './running-server.js';
+import { loadSecrets } from './secrets.js';
+import { keepLogSmall } from './server-log.js';
+import { startServer } from './start-server.js';
+import { ignoreMissing, messageOf } from './system-error.js';
+
+export interface EmbeddedDatabase {
+  url: string;
+  secret: string;
+  adminToken: string;
+  adminTokenFile: string;
+  /** The cluster's folder. */
+  location: string;
+  /** Stops the server, unless someone else still has it open. */
+  close(): Promise<void>;
+}
+
+/** Uses the folder's live server if it has one; else starts it, creating the cluster and the secrets the first time. */
+export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
+  try {
+    const postgres = await findPostgresPackage();
+    const folder = await prepareDataFolder(dataDir);
+    return await withFolderLock(folder, () => open(folder, postgres));
+  } catch (error) {
+    throw explain(error, dataDir);
+  }
+}
+
+async function open(folder: DataFolder, postgres: PostgresPackage): Promise<EmbeddedDatabase> {
+  const hasData = await hasCluster(folder, postgres.major);
+  const { password, ...secrets } = await loadSecrets(folder, hasData);
+
+  const start = async (): Promise<RunningServer> => {
+    const account = await serverAccount(folder);
+    const bin = await provideBinaries(postgres.home, folder, account);
+    await removeDrafts(folder);
+    if (!hasData) await createCluster(folder, bin, password);
+    return startServer(folder, bin, account);
+  };
+
+  try {
+    const server = (await awaitServer(folder)) ?? (await start());
+    const url = connectionUrl(server.port, password);
+    await checkConnection(url, folder);
+    return { url, ...secrets, location: folder.cluster, close: await registerUser(folder, server) };
+  } catch (error) {
+    // The first failure is the one to report.
+    await stopIfUnused(folder).catch(() => undefined);
+    throw error;
+  }
+}
+
+/** Returns the user's way to leave. */
+async function registerUser(folder: DataFolder, server: RunningServer): Promise<() => Promise<void>> {
+  const claim = await makeClaim(folder, 'user');
+  const stopTrimming = await keepLogSmall(folder.log);
+
+  const leave = async (): Promise<void> => {
+    stopTrimming();
+    await claim.withdraw();
+    try {
+      await withFolderLock(folder, () => stopIfUnused(folder));
+    } catch (error) {
+      ignoreMissing(error);
+      // The folder is gone, so no one can find this server again.
+      await stopServer(server, folder);
+      await removeCopiedBinaries(folder);
+    }
+  };
+
+  let left: Promise<void> | undefined;
+  return () => (left ??= leave().catch((error) => Promise.reject(explain(error, folder.path))));
+}
+
+async function stopIfUnused(folder: DataFolder): Promise<void> {
+  if ((await countClaims(folder, 'user')) > 0) return;
+  const server = await findServer(folder);
+  if (server) await stopServer(server, folder);
+  await removeCopiedBinaries(folder);
+}
+
+function explain(cause: unknown, dataDir: string): EmbeddedDatabaseError {
+  if (cause instanceof EmbeddedDatabaseError) return cause;
+  return new EmbeddedDatabaseError(
+    `The embedded database in ${dataDir} failed (${messageOf(cause)}): check the owner and free space of IDP_DATA_DIR, or set DATABASE_URL.`,
+    { cause },
+  );
+}
