@@ -1,5 +1,6 @@
 import { lchownSync, readdirSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
+import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import type { DataFolder } from './data-folder.js';
 import { EmbeddedDatabaseError } from './embedded-database.error.js';
@@ -25,9 +26,12 @@ export async function serverAccount(folder: DataFolder): Promise<Account | undef
   return uid !== 0 && cluster?.uid === uid ? { uid, gid } : UNASSIGNED;
 }
 
-/** Unlike the server, initdb insists on an id that has a name, so it borrows one for the moment it runs. */
+/** Unlike the server, initdb insists on an id that has a name, so root borrows one for the moment it runs. */
 export async function setupAccount(): Promise<Account | undefined> {
-  if (process.geteuid?.() !== 0) return undefined;
+  if (process.geteuid?.() !== 0) {
+    requireUserName();
+    return undefined;
+  }
   const entries = (await readFile('/etc/passwd', 'utf8')).split('\n').map((line) => line.split(':'));
   for (const wanted of ['daemon', 'nobody']) {
     const entry = entries.find(([name]) => name === wanted);
@@ -36,6 +40,17 @@ export async function setupAccount(): Promise<Account | undefined> {
   throw new EmbeddedDatabaseError(
     'PostgreSQL refuses root, and there is no user "daemon" or "nobody": run as an ordinary user, or set DATABASE_URL.',
   );
+}
+
+function requireUserName(): void {
+  try {
+    userInfo();
+  } catch (cause) {
+    throw new EmbeddedDatabaseError(
+      `PostgreSQL cannot create a database as user ${process.geteuid?.()}, who has no name: add the user to /etc/passwd, or set DATABASE_URL.`,
+      { cause },
+    );
+  }
 }
 
 export function handOver(path: string, account: Account): void {

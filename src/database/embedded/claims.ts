@@ -3,7 +3,6 @@ import { readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DataFolder } from './data-folder.js';
 import { birthmarkOf } from './processes.js';
-import { ignoreMissing } from './system-error.js';
 
 /**
  * A claim is an empty file whose name says which process made it, in which folder. It counts only while that process
@@ -25,7 +24,7 @@ export async function makeClaim(folder: DataFolder, kind: ClaimKind): Promise<Cl
 /** Counts the claims that hold, and removes the rest. */
 export async function countClaims(folder: DataFolder, kind: ClaimKind): Promise<number> {
   let count = 0;
-  for (const name of (await readdir(folder.claims).catch(ignoreMissing)) ?? []) {
+  for (const name of await readdir(folder.claims)) {
     const [claimed, folderId, pid, birthmark] = name.split('.');
     if (claimed !== kind) continue;
     if (folderId === folder.id && birthmark === (await birthmarkOf(Number(pid)))) count += 1;

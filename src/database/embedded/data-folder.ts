@@ -1,7 +1,7 @@
 import { access, constants, mkdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { EmbeddedDatabaseError } from './embedded-database.error.js';
-import { messageOf } from './system-error.js';
+import { ignoreMissing, messageOf } from './system-error.js';
 
 export interface DataFolder {
   path: string;
@@ -25,6 +25,15 @@ export async function prepareDataFolder(dataDir: string): Promise<DataFolder> {
       { cause },
     );
   }
+  return { path, id: await identify(path), cluster: join(path, 'postgres'), log: join(path, 'postgres.log'), claims };
+}
+
+/** False once the folder has been deleted, moved or replaced by another. */
+export async function isInPlace(folder: DataFolder): Promise<boolean> {
+  return (await identify(folder.path).catch(ignoreMissing)) === folder.id;
+}
+
+async function identify(path: string): Promise<string> {
   const { dev, ino } = await stat(path, { bigint: true });
-  return { path, id: `${dev}x${ino}`, cluster: join(path, 'postgres'), log: join(path, 'postgres.log'), claims };
+  return `${dev}x${ino}`;
 }

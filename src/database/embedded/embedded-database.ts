@@ -3,7 +3,7 @@ import { provideBinaries, removeCopiedBinaries } from './binaries.js';
 import { countClaims, makeClaim } from './claims.js';
 import { createCluster, hasCluster, removeDrafts } from './cluster.js';
 import { checkConnection, connectionUrl } from './connection.js';
-import { type DataFolder, prepareDataFolder } from './data-folder.js';
+import { type DataFolder, isInPlace, prepareDataFolder } from './data-folder.js';
 import { EmbeddedDatabaseError } from './embedded-database.error.js';
 import { withFolderLock } from './folder-lock.js';
 import { findPostgresPackage, type PostgresPackage } from './postgres-package.js';
@@ -11,7 +11,7 @@ import { awaitServer, findServer, type RunningServer, stopServer } from './runni
 import { loadSecrets } from './secrets.js';
 import { keepLogSmall } from './server-log.js';
 import { startServer } from './start-server.js';
-import { ignoreMissing, messageOf } from './system-error.js';
+import { messageOf } from './system-error.js';
 
 export interface EmbeddedDatabase {
   url: string;
@@ -67,14 +67,10 @@ async function registerUser(folder: DataFolder, server: RunningServer): Promise<
   const leave = async (): Promise<void> => {
     stopTrimming();
     await claim.withdraw();
-    try {
-      await withFolderLock(folder, () => stopIfUnused(folder));
-    } catch (error) {
-      ignoreMissing(error);
-      // The folder is gone, so no one can find this server again.
-      await stopServer(server, folder);
-      await removeCopiedBinaries(folder);
-    }
+    if (await isInPlace(folder)) return withFolderLock(folder, () => stopIfUnused(folder));
+    // The pid file went with the folder, so no one else can find this server to stop it.
+    await stopServer(server, folder);
+    await removeCopiedBinaries(folder);
   };
 
   let left: Promise<void> | undefined;
