@@ -10,7 +10,7 @@ const MODULES = [
   ['clients', 'users'],
   ['tokens', 'logout', 'authentication', 'authorization', 'discovery'],
   ['provisioning', 'admin', 'account', 'console', 'health'],
-  ['idp.module', 'index', 'demo', 'cli'],
+  ['idp.module', 'service', 'index', 'demo', 'cli'],
 ].flat();
 
 const noForwardRef = { name: '@nestjs/common', importNames: ['forwardRef'], message: 'Modules form no cycles.' };
@@ -34,7 +34,7 @@ const layerRule = MODULES.map((name, position) => {
 }).flat();
 
 export default defineConfig(
-  { ignores: ['**/dist', 'data', 'screenshots'] },
+  { ignores: ['**/dist', 'build', 'data', 'screenshots'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },

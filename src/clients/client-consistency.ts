@@ -1,0 +1,59 @@
+import { type InputProblem, InvalidInputError } from '../config/validation.js';
+import { nativeUri, webOrigin, webUri } from './client-uris.js';
+import type { ClientMetadata } from './client.input.js';
+
+interface Circumstances {
+  hasSecret: boolean;
+  /** Whether `IDP_OUTBOUND_ALLOW` lists a host. */
+  isListedHost: (hostname: string) => boolean;
+}
+
+export function usesSecret({ token_endpoint_auth_method: method }: ClientMetadata): boolean {
+  return method !== 'none' && method !== 'private_key_jwt';
+}
+
+/** The rules that span a client's fields. Each field has been checked by itself. */
+export function checkConsistency(client: ClientMetadata, { hasSecret, isListedHost }: Circumstances): void {
+  const problems = [...credentialProblems(client, hasSecret), ...uriProblems(client, isListedHost)];
+  if (problems.length > 0) throw new InvalidInputError(problems);
+}
+
+function* credentialProblems(client: ClientMetadata, hasSecret: boolean): Generator<InputProblem> {
+  const method = client.token_endpoint_auth_method;
+  if (usesSecret(client) && !hasSecret) {
+    const message = 'is required, unless token_endpoint_auth_method is none (a public client) or private_key_jwt';
+    yield { path: 'client_secret', message };
+  }
+  if (!usesSecret(client) && hasSecret)
+    yield { path: 'client_secret', message: `has no use with the method ${method}` };
+  if (client.jwks && client.jwks_uri) yield { path: 'jwks_uri', message: 'must not be given beside jwks' };
+  if (method === 'private_key_jwt' && !client.jwks && !client.jwks_uri) {
+    yield { path: 'jwks', message: 'or jwks_uri is required for private_key_jwt' };
+  }
+  if (method === 'none' && client.grant_types?.includes('client_credentials')) {
+    yield { path: 'grant_types', message: 'must not have client_credentials for a public client' };
+  }
+}
+
+function* uriProblems(client: ClientMetadata, isListedHost: Circumstances['isListedHost']): Generator<InputProblem> {
+  const check = client.application_type === 'native' ? nativeUri : webUri;
+  for (const path of ['redirect_uris', 'post_logout_redirect_uris'] as const) {
+    for (const [position, uri] of (client[path] ?? []).entries()) {
+      const message = check(uri);
+      if (message) yield { path: `${path}[${position}]`, message };
+    }
+  }
+  for (const path of ['backchannel_logout_uri', 'jwks_uri'] as const) {
+    const uri = client[path];
+    if (uri === undefined || !webUri(uri)) continue;
+    const { protocol, hostname } = new URL(uri);
+    if (protocol !== 'http:' || !isListedHost(hostname)) {
+      yield { path, message: 'must be https, or http on loopback or to a host in IDP_OUTBOUND_ALLOW' };
+    }
+  }
+  // OpenID Connect Front-Channel Logout §2
+  const frontChannel = client.frontchannel_logout_uri;
+  if (frontChannel && !client.redirect_uris?.some((uri) => webOrigin(uri) === webOrigin(frontChannel))) {
+    yield { path: 'frontchannel_logout_uri', message: 'must have the origin of one of redirect_uris' };
+  }
+}

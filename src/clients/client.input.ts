@@ -1,0 +1,58 @@
+import { IsOptional } from 'class-validator';
+import type { JSONWebKeySet } from 'jose';
+import { Checked, Flag, ListOf, matching, OneOf, oneOf, Text, text, WholeNumber } from '../config/field-rules.js';
+import { type Acr, ACR_VALUES } from '../config/tenant-settings.js';
+import { SIGNING_ALGORITHMS, type SigningAlgorithm } from '../keys/signing-key.entity.js';
+import { publicKeySet } from './client-keys.js';
+import { absoluteUri, URI_LENGTH, webUri } from './client-uris.js';
+
+export const GRANT_TYPES = ['authorization_code', 'refresh_token', 'client_credentials'] as const;
+export type GrantType = (typeof GRANT_TYPES)[number];
+
+export const AUTH_METHODS = ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'] as const;
+export type AuthMethod = (typeof AUTH_METHODS)[number];
+
+export const CLIENT_ID = /^[\x21-\x7e]{1,255}$/;
+const printable = matching(CLIENT_ID, 'must be printable ASCII without spaces');
+// RFC 6749 §3.3
+const scopeList = matching(/^[\x20\x21\x23-\x5b\x5d-\x7e]+$/, 'must be scope names separated by spaces');
+
+/** What is stored and shown of a client. The names are those of RFC 7591 and OpenID Connect wherever one exists. */
+export class ClientMetadata {
+  @IsOptional() @Text(200) client_name?: string;
+  @IsOptional() @Text(URI_LENGTH, webUri) client_uri?: string;
+  @IsOptional() @OneOf(['web', 'native']) application_type?: 'web' | 'native';
+  @IsOptional() @Flag() first_party?: boolean;
+
+  @IsOptional() @OneOf(AUTH_METHODS) token_endpoint_auth_method?: AuthMethod;
+  @IsOptional() @Checked(publicKeySet) jwks?: JSONWebKeySet;
+  @IsOptional() @Text(URI_LENGTH, absoluteUri) jwks_uri?: string;
+
+  @IsOptional() @ListOf(oneOf(GRANT_TYPES)) grant_types?: GrantType[];
+  @IsOptional() @ListOf(oneOf(['code'])) response_types?: string[];
+  @IsOptional() @ListOf(text(URI_LENGTH, absoluteUri)) redirect_uris?: string[];
+  @IsOptional() @Flag() require_pkce?: boolean;
+  @IsOptional() @WholeNumber(0) default_max_age?: number;
+  @IsOptional() @OneOf(ACR_VALUES) minimum_acr?: Acr;
+
+  /** The scopes that it may be given. */
+  @IsOptional() @Text(4000, scopeList) scope?: string;
+  /** The APIs that its access tokens may be for. */
+  @IsOptional() @ListOf(text(255, printable)) audiences?: string[];
+  @IsOptional() @OneOf(['opaque', 'jwt']) access_token_format?: 'opaque' | 'jwt';
+  @IsOptional() @OneOf(SIGNING_ALGORITHMS) id_token_signed_response_alg?: SigningAlgorithm;
+
+  @IsOptional() @ListOf(text(URI_LENGTH, absoluteUri)) post_logout_redirect_uris?: string[];
+  @IsOptional() @Text(URI_LENGTH, absoluteUri) backchannel_logout_uri?: string;
+  @IsOptional() @Text(URI_LENGTH, webUri) frontchannel_logout_uri?: string;
+  // Both channels always carry the `sid`, so these two are met whatever they say.
+  @IsOptional() @Flag() backchannel_logout_session_required?: boolean;
+  @IsOptional() @Flag() frontchannel_logout_session_required?: boolean;
+  @IsOptional() @Flag() logout_token_includes_sub?: boolean;
+  @IsOptional() @OneOf(['logout+jwt', 'JWT']) logout_token_typ?: string;
+}
+
+export class ClientInput extends ClientMetadata {
+  @Text(255, printable) client_id!: string;
+  @IsOptional() @Text(1024) client_secret?: string;
+}

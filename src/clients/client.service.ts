@@ -1,0 +1,85 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../config/clock.js';
+import { ChangeFeed } from '../database/change-feed.js';
+import { Database } from '../database/database.js';
+import type { Transaction } from '../database/transaction.js';
+import { AuditTrail } from '../events/audit-trail.js';
+import { OutboundGuard } from '../http/outbound-guard.js';
+import { ClientSessionRepository } from '../sessions/client-session.repository.js';
+import { SessionEnder } from '../sessions/session-ender.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { checkConsistency, usesSecret } from './client-consistency.js';
+import { ClientDirectory } from './client-directory.js';
+import type { ClientRow } from './client.entity.js';
+import type { ClientInput, ClientMetadata } from './client.input.js';
+import { ClientRepository } from './client.repository.js';
+
+const END_BATCH = 500;
+
+export interface ClientChange {
+  actor: string;
+  /** The row that is being replaced, if any. Its secret stays unless the input has one. */
+  existing?: ClientRow;
+  fromFile?: boolean;
+}
+
+/** Changes clients, for the config file, the admin API and the console alike. */
+@Injectable()
+export class ClientService {
+  constructor(
+    private readonly repository: ClientRepository,
+    private readonly directory: ClientDirectory,
+    private readonly clientSessions: ClientSessionRepository,
+    private readonly ender: SessionEnder,
+    private readonly outbound: OutboundGuard,
+    private readonly changes: ChangeFeed,
+    private readonly audit: AuditTrail,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Creates or replaces a client. Nothing is written if nothing differs. */
+  async save(tenant: Tenant, input: ClientInput, change: ClientChange, tx: Transaction): Promise<ClientRow> {
+    const { client_id: clientId, client_secret: secret, ...given } = input;
+    const { actor, existing, fromFile = false } = change;
+    const metadata = JSON.parse(JSON.stringify(given)) as ClientMetadata;
+    const keptHash = usesSecret(metadata) && !fromFile ? (existing?.secretHash ?? null) : null;
+    const secretHash = secret === undefined ? keptHash : this.directory.hashSecret(tenant, clientId, secret);
+    checkConsistency(metadata, { hasSecret: secretHash !== null, isListedHost: (host) => this.outbound.lists(host) });
+
+    const { stamp, createdAt } = existing ?? { stamp: randomUUID(), createdAt: this.clock.now() };
+    const row = { tenantId: tenant.id, clientId, stamp, secretHash, metadata, fromFile, createdAt };
+    if (isDeepStrictEqual(row, { ...existing })) return row;
+    if (existing) await this.repository.update(tenant, row, tx);
+    else await this.repository.insert(tenant, row, tx);
+    await this.audit.record(tenant, { type: existing ? 'client.updated' : 'client.created', clientId, actor }, tx);
+    await this.changes.announce(tenant.id, tx);
+    return row;
+  }
+
+  /** Ends its client sessions a batch at a time, and deletes it with the last. Gives false if it did not exist. */
+  async remove(tenant: Tenant, clientId: string, actor: string): Promise<boolean> {
+    for (;;) {
+      const outcome = await this.database.transaction((tx) => this.removeStep(tenant, clientId, actor, tx));
+      if (outcome !== 'more') return outcome === 'removed';
+    }
+  }
+
+  private async removeStep(
+    tenant: Tenant,
+    clientId: string,
+    actor: string,
+    tx: Transaction,
+  ): Promise<'absent' | 'more' | 'removed'> {
+    if (!(await this.repository.lock(tenant, clientId, tx))) return 'absent';
+    const sids = (await this.clientSessions.findByClient(tenant, clientId, END_BATCH, tx)).map(({ sid }) => sid);
+    await this.ender.endClientSessions(tenant, sids, { reason: 'client_removed', actor }, tx);
+    if (sids.length === END_BATCH) return 'more';
+    await this.repository.delete(tenant, clientId, tx);
+    await this.audit.record(tenant, { type: 'client.deleted', clientId, actor }, tx);
+    await this.changes.announce(tenant.id, tx);
+    return 'removed';
+  }
+}

@@ -1,0 +1,56 @@
+import type { SigningAlgorithm } from '../keys/signing-key.entity.js';
+import { matchesRegisteredUri, webOrigin } from './client-uris.js';
+import type { ClientRow } from './client.entity.js';
+import type { ClientMetadata, GrantType } from './client.input.js';
+
+export const STANDARD_SCOPES = ['openid', 'profile', 'email', 'address', 'phone', 'offline_access'];
+
+/** A registered application, with the defaults of what its metadata leaves out. */
+export class Client {
+  readonly id: string;
+  readonly stamp: string;
+  readonly secretHash: Buffer | null;
+  readonly metadata: Readonly<ClientMetadata>;
+  readonly name: string;
+  readonly isPublic: boolean;
+  readonly signingAlgorithm: SigningAlgorithm;
+  readonly allowedScopes: readonly string[];
+  readonly audiences: readonly string[];
+  /** The origins of its redirect URIs. */
+  readonly origins: readonly string[];
+
+  constructor({ clientId, stamp, secretHash, metadata }: ClientRow) {
+    this.id = clientId;
+    this.stamp = stamp;
+    this.secretHash = secretHash;
+    this.metadata = metadata;
+    this.name = metadata.client_name ?? clientId;
+    this.isPublic = metadata.token_endpoint_auth_method === 'none';
+    this.signingAlgorithm = metadata.id_token_signed_response_alg ?? 'RS256';
+    this.allowedScopes = metadata.scope?.split(' ').filter(Boolean) ?? STANDARD_SCOPES;
+    this.audiences = metadata.audiences ?? [];
+    this.origins = (metadata.redirect_uris ?? []).map(webOrigin).filter((origin) => origin !== undefined);
+  }
+
+  /** Where a person who is lost can be sent to begin again. */
+  get homeUri(): string | undefined {
+    if (this.metadata.client_uri) return this.metadata.client_uri;
+    return this.isNative || this.origins[0] === undefined ? undefined : `${this.origins[0]}/`;
+  }
+
+  mayUse(grantType: GrantType): boolean {
+    return (this.metadata.grant_types ?? ['authorization_code']).includes(grantType);
+  }
+
+  hasRedirectUri(uri: string): boolean {
+    return matchesRegisteredUri(this.metadata.redirect_uris ?? [], uri, this.isNative);
+  }
+
+  hasPostLogoutRedirectUri(uri: string): boolean {
+    return matchesRegisteredUri(this.metadata.post_logout_redirect_uris ?? [], uri, this.isNative);
+  }
+
+  private get isNative(): boolean {
+    return this.metadata.application_type === 'native';
+  }
+}

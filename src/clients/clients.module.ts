@@ -1,0 +1,16 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { EventsModule } from '../events/events.module.js';
+import { KeysModule } from '../keys/keys.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { ClientDirectory } from './client-directory.js';
+import { ClientRow } from './client.entity.js';
+import { ClientRepository } from './client.repository.js';
+import { ClientService } from './client.service.js';
+
+@Module({
+  imports: [TypeOrmModule.forFeature([ClientRow]), KeysModule, EventsModule, SessionsModule],
+  providers: [ClientRepository, ClientDirectory, ClientService],
+  exports: [ClientRepository, ClientDirectory, ClientService],
+})
+export class ClientsModule {}

@@ -1,0 +1,97 @@
+import { applyDecorators } from '@nestjs/common';
+import { Transform, Type } from 'class-transformer';
+import { isIn, isInt, maxLength, ValidateBy, ValidateNested } from 'class-validator';
+import { isRecord } from './validation.js';
+
+// Decorators for the fields of input classes. Variables and `${NAME}` yield only text, so numbers and flags may be
+// written as text too. A field is required unless it also has @IsOptional().
+
+/** Says what is wrong with a value, or nothing if it is fine. */
+export type Check = (value: unknown) => string | undefined;
+
+export function Checked(check: Check): PropertyDecorator {
+  return ValidateBy({
+    name: 'checked',
+    validator: {
+      validate: (value: unknown) => check(value) === undefined,
+      defaultMessage: (field) => (field?.value === undefined ? 'is required' : (check(field.value) ?? '')),
+    },
+  });
+}
+
+export function text(longest: number, further?: (value: string) => string | undefined): Check {
+  return (value) => {
+    if (typeof value !== 'string') return 'must be text';
+    if (value === '') return 'must not be empty';
+    if (!maxLength(value, longest)) return `must be at most ${longest} characters`;
+    // PostgreSQL stores neither NUL nor half a surrogate pair.
+    if (/\0|\p{Surrogate}/u.test(value)) return 'must not hold a NUL or a broken character';
+    return further?.(value);
+  };
+}
+
+export function matching(pattern: RegExp, message: string): (value: string) => string | undefined {
+  return (value) => (pattern.test(value) ? undefined : message);
+}
+
+export function oneOf(choices: readonly string[]): Check {
+  return (value) => (isIn(value, choices) ? undefined : `must be one of: ${choices.join(', ')}`);
+}
+
+export function Text(longest: number, further?: (value: string) => string | undefined): PropertyDecorator {
+  return Checked(text(longest, further));
+}
+
+export function OneOf(choices: readonly string[]): PropertyDecorator {
+  return Checked(oneOf(choices));
+}
+
+export function ListOf(check: Check, longest = 100): PropertyDecorator {
+  return Checked((value) => {
+    if (!Array.isArray(value)) return 'must be a list';
+    if (value.length > longest) return `must have at most ${longest} entries`;
+    const messages = value.map(check);
+    const position = messages.findIndex((message) => message !== undefined);
+    return position < 0 ? undefined : `entry ${position + 1} ${messages[position]}`;
+  });
+}
+
+export function WholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): PropertyDecorator {
+  const range = most === Number.MAX_SAFE_INTEGER ? `, ${least} or more` : ` from ${least} to ${most}`;
+  return applyDecorators(
+    // A leading zero might mean octal, so `010` stays text and is refused.
+    Transform(({ value }: { value: unknown }) =>
+      typeof value === 'string' && /^(0|[1-9]\d*)$/.test(value.trim()) ? Number(value) : value,
+    ),
+    Checked((value) =>
+      isInt(value) && Number(value) >= least && Number(value) <= most ? undefined : `must be a whole number${range}`,
+    ),
+  );
+}
+
+export function Flag(): PropertyDecorator {
+  return applyDecorators(
+    Transform(({ value }: { value: unknown }) =>
+      typeof value === 'string' && /^(true|false)$/i.test(value.trim()) ? value.trim().toLowerCase() === 'true' : value,
+    ),
+    Checked((value) => (typeof value === 'boolean' ? undefined : 'must be true or false')),
+  );
+}
+
+const group: Check = (value) => (isRecord(value) ? undefined : 'must be a group of keys');
+
+export function Group(shape: new () => object): PropertyDecorator {
+  return applyDecorators(
+    Checked(group),
+    ValidateNested(),
+    Type(() => shape),
+  );
+}
+
+export function ListOfGroups(shape: new () => object, longest = Infinity): PropertyDecorator {
+  return applyDecorators(
+    ListOf(group, longest),
+    ValidateNested(),
+    Type(() => shape),
+  );
+}

@@ -1,0 +1,68 @@
+import { resolve } from 'node:path';
+import { ConfigurationError } from './configuration.error.js';
+import type { Variables } from './env-file.js';
+import { Environment, VARIABLE_NAMES } from './environment.js';
+import { isLoopbackHost } from './network-addresses.js';
+import { readSettingsVariables, type SettingsVariables } from './settings-variables.js';
+import { InvalidInputError, validated } from './validation.js';
+
+/** The environment, checked and with its defaults filled in. */
+export class IdpConfig {
+  readonly port: number;
+  readonly host: string;
+  /** Without a trailing slash. Every URL that the service gives out begins with it. */
+  readonly publicUrl: string;
+  readonly origin: string;
+  /** The public URL's path: empty, or such as `/sso`. */
+  readonly basePath: string;
+  readonly isHttps: boolean;
+  readonly databaseUrl: string | undefined;
+  readonly poolSize: number;
+  /** The database is reached through a pooler that has neither prepared statements nor LISTEN. */
+  readonly behindPooler: boolean;
+  readonly dataDir: string;
+  readonly secret: string | undefined;
+  readonly adminToken: string | undefined;
+  readonly configFile: string | undefined;
+  readonly trustedProxies: string[];
+  readonly outboundAllow: string[];
+  readonly logLevel: string;
+  readonly settings: SettingsVariables;
+
+  constructor(readonly variables: Variables) {
+    const env = readEnvironment(variables);
+    this.port = env.PORT ?? 3000;
+    this.host = env.IDP_HOST ?? '127.0.0.1';
+    const url = new URL(env.IDP_PUBLIC_URL ?? `http://localhost:${this.port}`);
+    this.origin = url.origin;
+    this.basePath = url.pathname.replace(/\/$/, '');
+    this.publicUrl = this.origin + this.basePath;
+    this.isHttps = url.protocol === 'https:';
+    this.databaseUrl = env.DATABASE_URL;
+    this.poolSize = env.IDP_DATABASE_POOL_SIZE ?? 10;
+    this.behindPooler = env.IDP_DATABASE_POOLER ?? false;
+    this.dataDir = resolve(env.IDP_DATA_DIR ?? 'data');
+    this.secret = env.IDP_SECRET;
+    this.adminToken = env.IDP_ADMIN_TOKEN;
+    this.configFile = env.IDP_CONFIG;
+    this.trustedProxies = env.IDP_TRUST_PROXY ?? [];
+    this.outboundAllow = env.IDP_OUTBOUND_ALLOW ?? (isLoopbackHost(url.hostname) ? ['127.0.0.0/8', '::1/128'] : []);
+    this.logLevel = env.IDP_LOG_LEVEL ?? 'info';
+    this.settings = readSettingsVariables(variables);
+  }
+
+  /** The server speaks plain HTTP, so https means a proxy. Unless that is trusted, every caller has its address. */
+  get everyoneSharesOneAddress(): boolean {
+    return this.isHttps && this.trustedProxies.length === 0;
+  }
+}
+
+function readEnvironment(variables: Variables): Environment {
+  // An empty variable is an unset one, as compose files and `.env.example` leave them.
+  const given = VARIABLE_NAMES.filter((name) => variables[name]).map((name) => [name, variables[name]]);
+  try {
+    return validated(Environment, Object.fromEntries(given));
+  } catch (error) {
+    throw error instanceof InvalidInputError ? new ConfigurationError(error.message) : error;
+  }
+}

@@ -1,0 +1,87 @@
+import { IsOptional } from 'class-validator';
+import { Flag, Group, OneOf, WholeNumber } from './field-rules.js';
+
+/** Weakest first. */
+export const ACR_VALUES = ['pwd', 'mfa'] as const;
+export type Acr = (typeof ACR_VALUES)[number];
+
+class SessionSettings {
+  @IsOptional() @WholeNumber(1) timeout_seconds!: number;
+  @IsOptional() @WholeNumber(0) idle_timeout_seconds!: number;
+  @IsOptional() @WholeNumber(0) default_max_age_seconds!: number | null;
+  @IsOptional() @OneOf(['switch_allowed', 'strict']) switch_policy!: 'switch_allowed' | 'strict';
+  @IsOptional() @WholeNumber(0) max_per_user!: number;
+  @IsOptional() @OneOf(['end_oldest', 'deny_new']) on_limit!: 'end_oldest' | 'deny_new';
+  @IsOptional() @OneOf(['lax', 'none']) cookie_same_site!: 'lax' | 'none';
+  @IsOptional() @OneOf(ACR_VALUES) minimum_acr!: Acr;
+}
+
+class TokenSettings {
+  @IsOptional() @WholeNumber(1) access_token_seconds!: number;
+  @IsOptional() @WholeNumber(1) id_token_seconds!: number;
+  @IsOptional() @WholeNumber(1) offline_seconds!: number;
+  @IsOptional() @WholeNumber(0) refresh_grace_seconds!: number;
+}
+
+class LogoutSettings {
+  @IsOptional() @WholeNumber(0) wait_ms!: number;
+  @IsOptional() @WholeNumber(1) retry_window_seconds!: number;
+  @IsOptional() @Flag() always_confirm!: boolean;
+}
+
+class KeySettings {
+  @IsOptional() @WholeNumber(0) rotation_seconds!: number;
+  @IsOptional() @WholeNumber(1) publish_ahead_seconds!: number;
+}
+
+class AuditSettings {
+  @IsOptional() @WholeNumber(1) retention_seconds!: number;
+}
+
+/** Every setting, with a value. */
+export interface TenantSettings {
+  session: SessionSettings;
+  tokens: TokenSettings;
+  logout: LogoutSettings;
+  keys: KeySettings;
+  audit: AuditSettings;
+}
+
+/** The settings that one source gives: the file, the admin API, the database or the environment. */
+export class SettingsInput {
+  @IsOptional() @Group(SessionSettings) session?: Partial<SessionSettings>;
+  @IsOptional() @Group(TokenSettings) tokens?: Partial<TokenSettings>;
+  @IsOptional() @Group(LogoutSettings) logout?: Partial<LogoutSettings>;
+  @IsOptional() @Group(KeySettings) keys?: Partial<KeySettings>;
+  @IsOptional() @Group(AuditSettings) audit?: Partial<AuditSettings>;
+}
+
+const DAY = 86_400;
+
+export const BUILT_IN_SETTINGS: TenantSettings = {
+  session: {
+    timeout_seconds: 36_000,
+    idle_timeout_seconds: 0,
+    default_max_age_seconds: null,
+    switch_policy: 'switch_allowed',
+    max_per_user: 0,
+    on_limit: 'end_oldest',
+    cookie_same_site: 'lax',
+    minimum_acr: 'pwd',
+  },
+  tokens: { access_token_seconds: 300, id_token_seconds: 300, offline_seconds: 30 * DAY, refresh_grace_seconds: 10 },
+  logout: { wait_ms: 1000, retry_window_seconds: DAY, always_confirm: false },
+  keys: { rotation_seconds: 90 * DAY, publish_ahead_seconds: DAY },
+  audit: { retention_seconds: 90 * DAY },
+};
+
+export const SETTING_GROUPS = Object.keys(BUILT_IN_SETTINGS) as (keyof TenantSettings)[];
+
+/** Lays sources over one another; a later one wins. Keys that are not settings are left out. */
+export function mergeSettings(...sources: (SettingsInput | undefined)[]): SettingsInput {
+  const groups = SETTING_GROUPS.map((group): [string, object] => [
+    group,
+    Object.assign({}, ...sources.map((source) => source?.[group])) as object,
+  ]);
+  return Object.fromEntries(groups.filter(([, values]) => Object.keys(values).length > 0));
+}

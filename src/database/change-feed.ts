@@ -1,0 +1,82 @@
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { IdpConfig } from '../config/idp-config.js';
+import { BackgroundJobs } from './background-jobs.js';
+import { CONNECT_TIMEOUT_MS, QuietClient } from './data-source-options.js';
+import { DatabaseServer } from './database-server.js';
+import { Database } from './database.js';
+import { Statement } from './statement.js';
+import { TenantCache } from './tenant-cache.js';
+import type { Transaction } from './transaction.js';
+
+const CHANNEL = 'lockstep_tenant_changed';
+const NOTIFY = new Statement(`SELECT pg_notify('${CHANNEL}', :tenantId)`);
+
+/** How long a cached value is trusted: while changes are being heard, and while they are not. */
+const LIFE_MS = { listening: 10_000, deaf: 1000 };
+
+/** Keeps every replica's caches of tenants, clients and keys in step, through LISTEN and NOTIFY. */
+@Injectable()
+export class ChangeFeed implements OnModuleDestroy {
+  private readonly caches: Pick<TenantCache<unknown>, 'forget'>[] = [];
+  private listener: QuietClient | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly server: DatabaseServer,
+    config: IdpConfig,
+    jobs: BackgroundJobs,
+  ) {
+    if (!config.behindPooler) jobs.every(1000, 'listen for changes', () => this.keepListening());
+  }
+
+  createCache<Value>(): TenantCache<Value> {
+    const cache = new TenantCache<Value>(() => (this.listener ? LIFE_MS.listening : LIFE_MS.deaf));
+    this.caches.push(cache);
+    return cache;
+  }
+
+  /** This replica forgets what it knows of the tenant at the commit; the others, as soon as they hear. */
+  async announce(tenantId: string, tx: Transaction): Promise<void> {
+    await this.database.run(NOTIFY, { tenantId }, tx);
+    tx.afterCommit(() => this.forget(tenantId));
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.listener?.end();
+  }
+
+  private async keepListening(): Promise<void> {
+    const listener = this.listener ?? (await this.connect());
+    try {
+      // Repeating it is harmless, and finds a connection that died without a word.
+      await listener.query(`LISTEN ${CHANNEL}`);
+      if (!this.listener) this.switchTo(listener);
+    } catch (error) {
+      this.switchTo(undefined);
+      void listener.end();
+      throw error;
+    }
+  }
+
+  private async connect(): Promise<QuietClient> {
+    const listener = new QuietClient({
+      connectionString: this.server.url,
+      application_name: 'lockstep',
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      query_timeout: CONNECT_TIMEOUT_MS,
+    });
+    listener.on('notification', ({ payload }) => this.forget(payload));
+    await listener.connect();
+    return listener;
+  }
+
+  /** Changes may have gone unheard around the switch. */
+  private switchTo(listener: QuietClient | undefined): void {
+    this.listener = listener;
+    this.forget(undefined);
+  }
+
+  private forget(tenantId: string | undefined): void {
+    for (const cache of this.caches) cache.forget(tenantId);
+  }
+}

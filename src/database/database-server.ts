@@ -1,0 +1,32 @@
+import { ConfigurationError } from '../config/configuration.error.js';
+import type { IdpConfig } from '../config/idp-config.js';
+
+/** The PostgreSQL server in use, and the secrets that go with it: given, or generated beside the embedded one. */
+export class DatabaseServer {
+  private constructor(
+    readonly url: string,
+    readonly secret: string,
+    readonly adminToken: string | undefined,
+    /** Where the embedded database keeps its data and the generated admin token. */
+    readonly embedded: { location: string; adminTokenFile: string } | undefined,
+    readonly close: () => Promise<void>,
+  ) {}
+
+  static async open(config: IdpConfig): Promise<DatabaseServer> {
+    if (config.databaseUrl !== undefined) {
+      if (config.secret === undefined) {
+        throw new ConfigurationError('IDP_SECRET is required with DATABASE_URL: 32 random characters or more');
+      }
+      return new DatabaseServer(config.databaseUrl, config.secret, config.adminToken, undefined, async () => {});
+    }
+    const { openEmbeddedDatabase } = await import('./embedded/embedded-database.js');
+    const embedded = await openEmbeddedDatabase(config.dataDir);
+    return new DatabaseServer(
+      embedded.url,
+      config.secret ?? embedded.secret,
+      config.adminToken ?? embedded.adminToken,
+      { location: embedded.location, adminTokenFile: embedded.adminTokenFile },
+      () => embedded.close(),
+    );
+  }
+}

@@ -1,0 +1,87 @@
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import type { Client, Pool, QueryResultRow } from 'pg';
+import { DataSource } from 'typeorm';
+import { IdpConfig } from '../config/idp-config.js';
+import { isDatabaseUnavailable, isDeadlock } from './database-errors.js';
+import { DatabaseServer } from './database-server.js';
+import { Statement, type Values } from './statement.js';
+import type { Transaction } from './transaction.js';
+
+const DEADLOCK_TRIES = 3;
+const LOCK = new Statement(`SELECT pg_advisory_xact_lock(hashtextextended(:name, 0))`);
+const PING = new Statement(`SELECT 1`);
+
+/** Transactions for services, and prepared statements on TypeORM's pool for repositories. */
+@Injectable()
+export class Database implements OnApplicationShutdown {
+  private readonly pool: Pool;
+
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly server: DatabaseServer,
+    private readonly config: IdpConfig,
+  ) {
+    this.pool = (dataSource.driver as unknown as { master: Pool }).master;
+  }
+
+  async run<Row extends QueryResultRow>(statement: Statement, values: Values, tx?: Transaction): Promise<Row[]> {
+    const connection = tx ? ((await tx.manager.queryRunner?.connect()) as Client) : this.pool;
+    const name = this.config.behindPooler ? undefined : statement.name;
+    const { rows } = await connection.query<Row>({ name, text: statement.text, values: statement.bind(values) });
+    return rows;
+  }
+
+  /**
+   * Runs `work` in a transaction, or in `outer` if one is given. `work` is run again if it loses a deadlock. It must
+   * pass `tx` to all that it calls: waiting for a second connection while holding one can starve the pool.
+   */
+  async transaction<Result>(work: (tx: Transaction) => Promise<Result>, outer?: Transaction): Promise<Result> {
+    if (outer) return work(outer);
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.commit(work);
+      } catch (error) {
+        if (!isDeadlock(error) || tries === DEADLOCK_TRIES) throw error;
+      }
+    }
+  }
+
+  /** Holds a lock of this name, across replicas, until the transaction ends. */
+  async lock(name: string, tx: Transaction): Promise<void> {
+    await this.run(LOCK, { name: `lockstep ${name}` }, tx);
+  }
+
+  async ping(): Promise<void> {
+    await this.run(PING, {});
+  }
+
+  /** Nest calls this after requests have drained, so the embedded server is the last thing to stop. */
+  async onApplicationShutdown(): Promise<void> {
+    if (this.dataSource.isInitialized) await this.dataSource.destroy();
+    await this.server.close();
+  }
+
+  private async commit<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result> {
+    const runner = this.dataSource.createQueryRunner();
+    const connection = (await runner.connect()) as Client;
+    const actions: (() => void)[] = [];
+    let result: Result;
+    try {
+      await runner.startTransaction();
+      result = await work({ manager: runner.manager, afterCommit: (action) => actions.push(action) });
+      // After a failed statement whose error was swallowed, PostgreSQL answers COMMIT with ROLLBACK and no error.
+      const { command } = await connection.query('COMMIT');
+      if (command !== 'COMMIT') throw new Error('The transaction was rolled back: one of its statements had failed');
+    } catch (error) {
+      // A connection that cannot roll back must not return to the pool inside its transaction.
+      const discard = (): void => void connection.end();
+      if (isDatabaseUnavailable(error)) discard();
+      else await connection.query('ROLLBACK').catch(discard);
+      throw error;
+    } finally {
+      await runner.release();
+    }
+    for (const action of actions) action();
+    return result;
+  }
+}

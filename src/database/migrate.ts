@@ -1,0 +1,46 @@
+import { DataSource, MigrationExecutor } from 'typeorm';
+import { ConfigurationError } from '../config/configuration.error.js';
+import { dataSourceOptions } from './data-source-options.js';
+import { MIGRATIONS } from './migrations/index.js';
+
+const OLDEST_POSTGRES = 15;
+
+/**
+ * Brings the schema up to date in one transaction and gives the names of the migrations that it ran. The lock belongs
+ * to that transaction, so replicas can start together, also through a pooler.
+ */
+export async function migrate(url: string): Promise<string[]> {
+  const dataSource = await connect(url);
+  try {
+    return await dataSource.transaction(async (manager) => {
+      const [server] = await manager.query<{ major: number }[]>(
+        `SELECT current_setting('server_version_num')::int / 10000 AS major,
+                pg_advisory_xact_lock(hashtext('lockstep migrations'))`,
+      );
+      if (server && server.major < OLDEST_POSTGRES) {
+        throw new ConfigurationError(`DATABASE_URL names PostgreSQL ${server.major}; ${OLDEST_POSTGRES} is the oldest`);
+      }
+      const executor = new MigrationExecutor(dataSource, manager.queryRunner);
+      refuseNewerSchema((await executor.getExecutedMigrations()).map(({ name }) => name));
+      return (await executor.executePendingMigrations()).map(({ name }) => name);
+    });
+  } finally {
+    await dataSource.destroy();
+  }
+}
+
+async function connect(url: string): Promise<DataSource> {
+  try {
+    return await new DataSource(dataSourceOptions(url)).initialize();
+  } catch (cause) {
+    const { message, code } = cause as NodeJS.ErrnoException;
+    throw new ConfigurationError(`DATABASE_URL cannot be connected to: ${message || code}`, { cause });
+  }
+}
+
+function refuseNewerSchema(executed: string[]): void {
+  const unknown = executed.find((name) => !MIGRATIONS.some((migration) => migration.name === name));
+  if (unknown !== undefined) {
+    throw new ConfigurationError(`The database's schema is newer than this release (it has ${unknown}); upgrade first`);
+  }
+}

@@ -1,0 +1,19 @@
+/** Something that happened, as its module reports it. Nothing in it may be a secret. */
+export interface EventReport {
+  /** Such as `sign_in.succeeded` or `session.ended`. */
+  type: string;
+  sub?: string | null;
+  clientId?: string | null;
+  sessionHandle?: string | null;
+  /** Who did it, when that is not the user or the service itself: an admin token, the console, the command. */
+  actor?: string | null;
+  ipAddress?: string | null;
+  detail?: Record<string, string | number | boolean | string[] | null>;
+}
+
+export interface AuditEvent extends Required<EventReport> {
+  tenantId: string;
+  at: Date;
+}
+
+export type EventListener = (event: AuditEvent) => void | Promise<void>;

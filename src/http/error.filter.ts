@@ -1,0 +1,55 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter, Injectable } from '@nestjs/common';
+import type { Response } from 'express';
+import { Log } from '../config/log.js';
+import type { OAuthError } from './oauth.error.js';
+import { Pages } from './pages/pages.js';
+import { View } from './pages/view.js';
+import { toPublicError } from './public-error.js';
+import { sendJson } from './responses.js';
+
+/** Logs an error's private half and sends its public half. A subclass chooses the form. */
+@Injectable()
+export abstract class ErrorFilter implements ExceptionFilter {
+  constructor(private readonly log: Log) {}
+
+  catch(thrown: unknown, host: ArgumentsHost): void {
+    const response = host.switchToHttp().getResponse<Response>();
+    const error = toPublicError(thrown);
+    const cause = error.cause instanceof Error ? error.cause.message : undefined;
+    if (error.status === 500) this.log.error('a request failed', error.cause);
+    else if (error.status === 503) this.log.warn('a request could not be served', { cause });
+    else this.log.debug('a request was refused', { code: error.code, description: error.message, cause });
+    if (response.headersSent) response.end();
+    else this.send(error, response.set(error.headers));
+  }
+
+  protected abstract send(error: OAuthError, response: Response): void;
+}
+
+/** For routes that programs call. */
+@Catch()
+export class JsonErrorFilter extends ErrorFilter {
+  protected send(error: OAuthError, response: Response): void {
+    sendJson(response, error.toParameters(), error.status);
+  }
+}
+
+const ERROR_PAGE = new View<{ code: string; description: string; kind: string }>(import.meta.url, 'error');
+
+/** For routes that people open. */
+@Catch()
+export class PageErrorFilter extends ErrorFilter {
+  constructor(
+    log: Log,
+    private readonly pages: Pages,
+  ) {
+    super(log);
+  }
+
+  protected send(error: OAuthError, response: Response): void {
+    const { status, code, message: description } = error;
+    if (response.req.accepts('html', 'json') === 'json') return sendJson(response, error.toParameters(), status);
+    const kind = status >= 500 ? 'unavailable' : ({ 403: 'forbidden', 404: 'not_found' }[status] ?? 'refused');
+    this.pages.send(response, ERROR_PAGE, { code, description, kind }, { status, title: `error.${kind}.title` });
+  }
+}

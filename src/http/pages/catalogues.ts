@@ -1,0 +1,40 @@
+import { Injectable } from '@nestjs/common';
+import type { Request } from 'express';
+
+/** Messages by key, as plain text. `{name}` stands for a value. */
+export type Messages = Readonly<Record<string, string>>;
+export type Translate = (key: string, values?: Readonly<Record<string, string | number>>) => string;
+
+const FALLBACK = 'en';
+
+/** The words of every page, by language. Each module adds its own; a later message replaces one of the same key. */
+@Injectable()
+export class Catalogues {
+  private readonly catalogues = new Map<string, Map<string, string>>([[FALLBACK, new Map()]]);
+
+  add(byLocale: Readonly<Record<string, Messages>>): void {
+    for (const [locale, messages] of Object.entries(byLocale)) {
+      this.catalogues.set(locale, new Map([...(this.catalogues.get(locale) ?? []), ...Object.entries(messages)]));
+    }
+  }
+
+  get locales(): string[] {
+    return [...this.catalogues.keys()];
+  }
+
+  /** The first language that there is a catalogue for: of `ui_locales`, then of `Accept-Language`. */
+  choose(request: Request, uiLocales: readonly string[] = []): string {
+    const known = (tag: string): string | undefined =>
+      this.locales.find((locale) => locale.toLowerCase() === tag.toLowerCase());
+    const wanted = [...uiLocales, ...request.acceptsLanguages()];
+    return wanted.map((tag) => known(tag) ?? known(tag.split('-')[0] ?? '')).find(Boolean) ?? FALLBACK;
+  }
+
+  /** A message that the language lacks is given in English, and a key that English lacks is given as it is. */
+  translator(locale: string): Translate {
+    return (key, values = {}) => {
+      const message = this.catalogues.get(locale)?.get(key) ?? this.catalogues.get(FALLBACK)?.get(key) ?? key;
+      return message.replace(/\{(\w+)\}/g, (placeholder, name: string) => String(values[name] ?? placeholder));
+    };
+  }
+}

@@ -1,0 +1,26 @@
+export const PAGE_MESSAGES = {
+  en: {
+    'page.continue': 'Continue',
+    'error.detail': 'For whoever helps you with this',
+    'error.refused.title': 'This request cannot be used',
+    'error.refused.advice': 'Go back to the application and try again. If it happens again, tell its administrator.',
+    'error.forbidden.title': 'This is not allowed',
+    'error.forbidden.advice': 'Go back, load the page again and try once more, or ask your administrator.',
+    'error.not_found.title': 'There is nothing here',
+    'error.not_found.advice': 'Check the address, or go back to the application that sent you.',
+    'error.unavailable.title': 'Something went wrong on our side',
+    'error.unavailable.advice': 'What you asked for may not have been done. Wait a moment, then try again.',
+  },
+  ja: {
+    'page.continue': '続行',
+    'error.detail': 'サポート担当者向けの情報',
+    'error.refused.title': 'このリクエストは処理できません',
+    'error.refused.advice': 'アプリケーションに戻ってやり直してください。解決しない場合は管理者にご連絡ください。',
+    'error.forbidden.title': 'この操作は許可されていません',
+    'error.forbidden.advice': '前のページを再読み込みしてやり直すか、管理者にお問い合わせください。',
+    'error.not_found.title': 'ページが見つかりません',
+    'error.not_found.advice': 'アドレスを確認するか、元のアプリケーションに戻ってください。',
+    'error.unavailable.title': 'サービスで問題が発生しました',
+    'error.unavailable.advice': '操作が完了していない可能性があります。しばらくしてからもう一度お試しください。',
+  },
+};

@@ -1,0 +1,25 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import type { Clock } from './config/clock.js';
+import { ConfigModule } from './config/config.module.js';
+import { readVariables, type Variables } from './config/env-file.js';
+import { DatabaseModule } from './database/database.module.js';
+import { HealthModule } from './health/health.module.js';
+import { HttpModule } from './http/http.module.js';
+import { ProvisioningModule } from './provisioning/provisioning.module.js';
+
+export interface IdpOptions {
+  /** The settings, by the names of their environment variables. By default, the process's and those of `.env`. */
+  variables?: Variables;
+  clock?: Clock;
+}
+
+/** The whole provider. */
+@Module({})
+export class IdpModule {
+  static forRoot({ variables = readVariables(), clock }: IdpOptions = {}): DynamicModule {
+    return {
+      module: IdpModule,
+      imports: [ConfigModule.forRoot(variables, clock), DatabaseModule, HttpModule, HealthModule, ProvisioningModule],
+    };
+  }
+}

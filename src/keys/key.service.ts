@@ -1,0 +1,112 @@
+import { Injectable } from '@nestjs/common';
+import {
+  compactVerify,
+  type CryptoKey,
+  decodeJwt,
+  errors,
+  importJWK,
+  type JSONWebKeySet,
+  type JWK,
+  type JWTPayload,
+  SignJWT,
+} from 'jose';
+import { Clock, secondsAfter } from '../config/clock.js';
+import { ChangeFeed } from '../database/change-feed.js';
+import { Database } from '../database/database.js';
+import type { TenantCache } from '../database/tenant-cache.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { KeyGenerator, signingKeyContext } from './key-generator.js';
+import { SIGNING_ALGORITHMS, type SigningAlgorithm, type SigningKeyRow } from './signing-key.entity.js';
+import { SigningKeyRepository } from './signing-key.repository.js';
+import { Vault } from './vault.js';
+
+/** A retired key stays in the JWKS for this long, or for as long as a token that it signed can live. */
+const PUBLISHED_AFTER_RETIRING_SECONDS = 7 * 86_400;
+
+export interface VerifiedJwt {
+  typ: string | undefined;
+  claims: JWTPayload;
+}
+
+/** Signs and verifies with a tenant's keys. */
+@Injectable()
+export class KeyService {
+  private readonly cache: TenantCache<SigningKeyRow[]>;
+  private readonly privateKeys = new WeakMap<SigningKeyRow, Promise<CryptoKey | Uint8Array>>();
+
+  constructor(
+    private readonly repository: SigningKeyRepository,
+    private readonly generator: KeyGenerator,
+    private readonly vault: Vault,
+    private readonly database: Database,
+    private readonly clock: Clock,
+    changes: ChangeFeed,
+  ) {
+    this.cache = changes.createCache();
+  }
+
+  /** Newest first. A tenant's first keys are made when first needed, so a thousand new tenants do not slow a start. */
+  keysOf(tenant: Tenant): Promise<SigningKeyRow[]> {
+    return this.cache.get(tenant.id, '', async () => {
+      const keys = await this.repository.all(tenant);
+      return keys.length > 0 ? keys : this.createFirstKeys(tenant);
+    });
+  }
+
+  async jwks(tenant: Tenant): Promise<JSONWebKeySet> {
+    const { access_token_seconds, id_token_seconds } = tenant.settings.tokens;
+    const seconds = Math.max(PUBLISHED_AFTER_RETIRING_SECONDS, access_token_seconds, id_token_seconds);
+    const now = this.clock.now();
+    const keys = await this.keysOf(tenant);
+    const published = keys.filter(({ retiresAt }) => !retiresAt || secondsAfter(retiresAt, seconds) > now);
+    return { keys: published.map((key) => key.publicJwk) };
+  }
+
+  async sign(tenant: Tenant, alg: SigningAlgorithm, typ: string, claims: JWTPayload): Promise<string> {
+    const now = this.clock.now();
+    const keys = (await this.keysOf(tenant)).filter((key) => key.alg === alg);
+    // A replica whose clock is a little behind may see no key as begun yet.
+    const key = keys.find(({ signsFrom }) => signsFrom <= now) ?? keys.at(-1);
+    if (!key) throw new Error(`Tenant ${tenant.id} has no ${alg} key`);
+    return new SignJWT({ ...claims, iss: tenant.issuer })
+      .setProtectedHeader({ alg, typ, kid: key.kid })
+      .sign(await this.privateKey(tenant, key));
+  }
+
+  /** Checks that this tenant signed a token, with a current or a retired key. The caller checks type and expiry. */
+  async verify(tenant: Tenant, token: string): Promise<VerifiedJwt | undefined> {
+    const keys = await this.keysOf(tenant);
+    try {
+      const { protectedHeader } = await compactVerify(token, ({ kid, alg }) => {
+        const key = keys.find((each) => each.kid === kid && each.alg === alg);
+        if (!key) throw new errors.JWKSNoMatchingKey();
+        return key.publicJwk;
+      });
+      const claims = decodeJwt(token);
+      return claims.iss === tenant.issuer ? { typ: protectedHeader.typ, claims } : undefined;
+    } catch (error) {
+      if (error instanceof errors.JOSEError) return undefined;
+      throw error;
+    }
+  }
+
+  private privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey | Uint8Array> {
+    let opened = this.privateKeys.get(key);
+    if (!opened) {
+      opened = this.vault
+        .open(signingKeyContext(tenant, key.kid), key.sealedPrivateJwk)
+        .then((jwk) => importJWK(JSON.parse(jwk) as JWK, key.alg));
+      this.privateKeys.set(key, opened);
+    }
+    return opened;
+  }
+
+  private async createFirstKeys(tenant: Tenant): Promise<SigningKeyRow[]> {
+    const keys = await Promise.all(SIGNING_ALGORITHMS.map((alg) => this.generator.generate(tenant, alg)));
+    return this.database.transaction(async (tx) => {
+      await this.database.lock(`signing keys ${tenant.id}`, tx);
+      if ((await this.repository.all(tenant, tx)).length === 0) await this.repository.insert(tenant, keys, tx);
+      return this.repository.all(tenant, tx);
+    });
+  }
+}

@@ -1,0 +1,16 @@
+import type { Acr } from '../config/tenant-settings.js';
+import type { Factors } from './op-session.entity.js';
+
+/** What a token says of how its user signed in. */
+export interface Assurance {
+  acr: Acr;
+  /** RFC 8176 */
+  amr: string[];
+  authTime: Date;
+}
+
+/** `auth_time` is when the level was reached: `mfa` is never dated later than its second factor. */
+export function assuranceOf({ first, second }: Factors): Assurance {
+  if (!second) return { acr: 'pwd', amr: first.amr, authTime: new Date(first.at) };
+  return { acr: 'mfa', amr: [...new Set([...first.amr, ...second.amr, 'mfa'])], authTime: new Date(second.at) };
+}

@@ -1,0 +1,112 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository, type SelectQueryBuilder } from 'typeorm';
+import { Database } from '../database/database.js';
+import { Statement, type Values } from '../database/statement.js';
+import { type Transaction, within } from '../database/transaction.js';
+import type { Tenant, TenantRef } from '../tenants/tenant.js';
+import { ClientSession } from './client-session.entity.js';
+import { OPSession } from './op-session.entity.js';
+import { activityValues, RECORD_ACTIVITY, SESSION_IS_LIVE } from './session-sql.js';
+
+export interface Participation {
+  clientId: string;
+  scopes: string[];
+  nonce: string | undefined;
+}
+
+/**
+ * Another module's INSERT that selects from `joined`, the client session's row. It runs in the statement that joins,
+ * so that an authorization is one round trip and is stored whole or not at all.
+ */
+export interface JoinRider {
+  insert: string;
+  values: Values;
+}
+
+// The UPDATE takes the OP session's row lock. An end that holds it makes this wait and then find nothing; an end that
+// comes later waits for this, and then sees the new client session.
+const joinWith = (insert: string): Statement =>
+  new Statement(`
+    WITH session AS (
+      UPDATE op_sessions s SET ${RECORD_ACTIVITY}
+      WHERE tenant_id = :tenantId AND handle = :handle AND ${SESSION_IS_LIVE}
+      RETURNING tenant_id, handle, sub
+    ), joined AS (
+      INSERT INTO client_sessions (tenant_id, sid, session_handle, client_id, sub, scopes, nonce, created_at)
+      SELECT tenant_id, :sid, handle, :clientId, sub, :scopes, :nonce, :now FROM session
+      ON CONFLICT (tenant_id, session_handle, client_id) DO UPDATE SET scopes = excluded.scopes, nonce = excluded.nonce
+      RETURNING *
+    ), rider AS (${insert})
+    SELECT sid FROM joined`);
+
+const deleteWhere = (condition: string): Statement =>
+  new Statement(`
+    DELETE FROM client_sessions WHERE tenant_id = :tenantId AND ${condition}
+    RETURNING tenant_id AS "tenantId", sid, session_handle AS "sessionHandle", client_id AS "clientId", sub, scopes,
+              nonce, created_at AS "createdAt"`);
+const DELETE_BY_OP_SESSIONS = deleteWhere('session_handle = ANY (:handles)');
+const DELETE_BY_SIDS = deleteWhere('sid = ANY (:sids)');
+
+@Injectable()
+export class ClientSessionRepository {
+  private readonly joins = new Map<string, Statement>();
+
+  constructor(
+    @InjectRepository(ClientSession) private readonly rows: Repository<ClientSession>,
+    private readonly database: Database,
+  ) {}
+
+  /** Creates or reuses the client's session and counts as activity. Gives no `sid` if the OP session is dead. */
+  async join(
+    tenant: Tenant,
+    handle: string,
+    { clientId, scopes, nonce }: Participation,
+    rider: JoinRider,
+    now: Date,
+  ): Promise<string | undefined> {
+    let statement = this.joins.get(rider.insert);
+    if (!statement) this.joins.set(rider.insert, (statement = joinWith(rider.insert)));
+    const own = { tenantId: tenant.id, handle, sid: randomUUID(), clientId, scopes, nonce };
+    const values = { ...rider.values, ...own, ...activityValues(tenant, now) };
+    const [joined] = await this.database.run<{ sid: string }>(statement, values);
+    return joined?.sid;
+  }
+
+  async findBySid(tenant: TenantRef, sid: string, now: Date): Promise<ClientSession | undefined> {
+    return (await this.live(tenant, now).andWhere({ sid }).getOne()) ?? undefined;
+  }
+
+  findByOPSession(tenant: TenantRef, sessionHandle: string, now: Date): Promise<ClientSession[]> {
+    return this.live(tenant, now).andWhere({ sessionHandle }).getMany();
+  }
+
+  findByUser(tenant: TenantRef, sub: string, now: Date): Promise<ClientSession[]> {
+    return this.live(tenant, now).andWhere('s.sub = :sub', { sub }).getMany();
+  }
+
+  /** Also gives those whose OP session is dead and not swept yet: they too must be told before the client goes. */
+  findByClient(tenant: TenantRef, clientId: string, limit: number, tx: Transaction): Promise<ClientSession[]> {
+    return within(this.rows, tx).find({ where: { tenantId: tenant.id, clientId }, take: limit });
+  }
+
+  /** For `SessionEnder` alone. */
+  deleteByOPSessions(tenant: TenantRef, handles: string[], tx: Transaction): Promise<ClientSession[]> {
+    return this.database.run(DELETE_BY_OP_SESSIONS, { tenantId: tenant.id, handles }, tx);
+  }
+
+  /** For `SessionEnder` alone. */
+  deleteBySids(tenant: TenantRef, sids: string[], tx: Transaction): Promise<ClientSession[]> {
+    return this.database.run(DELETE_BY_SIDS, { tenantId: tenant.id, sids }, tx);
+  }
+
+  private live(tenant: TenantRef, now: Date): SelectQueryBuilder<ClientSession> {
+    return this.rows
+      .createQueryBuilder('c')
+      .innerJoin(OPSession, 's', 's.tenant_id = c.tenant_id AND s.handle = c.session_handle')
+      .where({ tenantId: tenant.id })
+      .andWhere(SESSION_IS_LIVE, { now })
+      .orderBy('c.created_at');
+  }
+}

@@ -1,0 +1,106 @@
+import { Injectable } from '@nestjs/common';
+import { Clock, secondsBetween } from '../config/clock.js';
+import type { SessionCookieDelegate } from '../cookies/session-cookie.delegate.js';
+import { isForeignKeyViolation } from '../database/database-errors.js';
+import type { Transaction } from '../database/transaction.js';
+import { invalidRequest } from '../http/oauth.error.js';
+import type { Tenant } from '../tenants/tenant.js';
+import type { ClientSession } from './client-session.entity.js';
+import { ClientSessionRepository, type JoinRider, type Participation } from './client-session.repository.js';
+import type { OPSession } from './op-session.entity.js';
+import { OPSessionRepository } from './op-session.repository.js';
+import type { EndReason } from './session-end.js';
+import { SessionEnder } from './session-ender.js';
+import { SessionHashCalculator } from './session-hash-calculator.js';
+import { type Authentication, type OpenedSession, SessionOpener } from './session-opener.js';
+
+/** The front door of `sessions` for the protocol's flows. */
+@Injectable()
+export class OIDCSessionHandler {
+  constructor(
+    private readonly sessions: OPSessionRepository,
+    private readonly clientSessions: ClientSessionRepository,
+    private readonly opener: SessionOpener,
+    private readonly ender: SessionEnder,
+    private readonly hashes: SessionHashCalculator,
+    private readonly clock: Clock,
+  ) {}
+
+  /** `tx` must hold the user's row lock: that makes the session limit exact, and orders this against a disabling. */
+  onAuthenticationSuccess(
+    tenant: Tenant,
+    authentication: Authentication,
+    browserSession: OPSession | undefined,
+    tx: Transaction,
+  ): Promise<OpenedSession> {
+    return this.opener.open(tenant, authentication, browserSession, tx);
+  }
+
+  /** Joins a client to the session and gives its `sid`, or nothing if the session has ended meanwhile. */
+  async onAuthorize(
+    tenant: Tenant,
+    session: OPSession,
+    participation: Participation,
+    rider: JoinRider,
+  ): Promise<string | undefined> {
+    try {
+      return await this.clientSessions.join(tenant, session.handle, participation, rider, this.clock.now());
+    } catch (error) {
+      throw isForeignKeyViolation(error) ? invalidRequest('the application has just been removed') : error;
+    }
+  }
+
+  /** Keeps a session from going idle while an authorization waits for the person. */
+  onActivity(tenant: Tenant, session: OPSession): Promise<void> {
+    return this.sessions.updateLastAccessedAt(tenant, session.handle, this.clock.now());
+  }
+
+  registerSessionCookies(session: OPSession, cookies: SessionCookieDelegate): void {
+    if (session.id === undefined) throw new Error("Only a session's own browser can be given its cookies");
+    const remaining = Math.ceil(secondsBetween(this.clock.now(), session.expiresAt));
+    cookies.setSessionCookies(session.id, this.computeSessionHash(session.id), Math.max(remaining, 0));
+  }
+
+  /** Scripts can delete `IDP_SESSION`, and the session iframe needs it. */
+  repairSessionCookies(session: OPSession, cookies: SessionCookieDelegate): void {
+    if (!this.hashes.verifySessionHash(session.id, cookies.getSessionHash())) {
+      this.registerSessionCookies(session, cookies);
+    }
+  }
+
+  /** The browser's session, if it has a live one. Reading it is not activity. */
+  async getOPSessionFromCookie(tenant: Tenant, cookies: SessionCookieDelegate): Promise<OPSession | undefined> {
+    const session = await this.findByCookie(tenant, cookies);
+    return session && this.isSessionValid(session) ? session : undefined;
+  }
+
+  /** Whether the cookie names a session at all, live or lately expired. For telling the two apart in a message. */
+  async isCookieKnown(tenant: Tenant, cookies: SessionCookieDelegate): Promise<boolean> {
+    return (await this.findByCookie(tenant, cookies)) !== undefined;
+  }
+
+  computeSessionHash(sessionId: string): string {
+    return this.hashes.sha256UrlEncodedHash(sessionId);
+  }
+
+  /** Unexpired, and signed in to within `maxAge` seconds. No sign-in is recent enough for 0 (OIDC Core §3.1.2.1). */
+  isSessionValid(session: OPSession, maxAge?: number): boolean {
+    const now = this.clock.now();
+    if (session.isExpired(now)) return false;
+    return maxAge === undefined || (maxAge > 0 && secondsBetween(new Date(session.factors.first.at), now) <= maxAge);
+  }
+
+  /** Gives the client sessions that ended. When it returns, the end and its deliveries are stored. */
+  async terminateOPSession(
+    tenant: Tenant,
+    session: Pick<OPSession, 'handle'>,
+    reason: EndReason,
+  ): Promise<readonly ClientSession[]> {
+    return (await this.ender.endSessions(tenant, [session.handle], { reason })).clientSessions;
+  }
+
+  private async findByCookie(tenant: Tenant, cookies: SessionCookieDelegate): Promise<OPSession | undefined> {
+    const id = cookies.getIdentityToken();
+    return id === undefined ? undefined : this.sessions.findById(tenant, id);
+  }
+}

@@ -1,0 +1,47 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+export interface Factor {
+  amr: string[];
+  /** In milliseconds since 1970. */
+  at: number;
+}
+
+/** Each factor keeps its own time, so a fresh password does not make an old code fresh, nor the other way round. */
+export interface Factors {
+  first: Factor;
+  second?: Factor;
+}
+
+/** One sign-in of one browser at one tenant. */
+@Entity('op_sessions')
+export class OPSession {
+  /**
+   * The value of `IDP_IDENTITY`, and so a credential. Only its hash is stored, so it is known only to the request that
+   * issued it or brought it.
+   */
+  id?: string;
+
+  @PrimaryColumn('text', { name: 'tenant_id' }) tenantId!: string;
+  /** The session's name in rows, logs, events and the admin API: stable, and no secret. */
+  @PrimaryColumn('uuid') handle!: string;
+  /** The order of creation, for cursors and bulk ends. */
+  @Column({ type: 'bigint', insert: false, update: false }) serial!: string;
+  @Column('bytea', { name: 'id_hash', select: false }) idHash?: Buffer;
+  @Column('text') sub!: string;
+  @Column('timestamptz', { name: 'auth_time' }) authTime!: Date;
+  @Column('text') acr!: string;
+  @Column('text', { array: true }) amr!: string[];
+  @Column('jsonb') factors!: Factors;
+  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+  /** Fixed at creation. */
+  @Column('timestamptz', { name: 'expires_at' }) expiresAt!: Date;
+  /** `expiresAt`, or the idle deadline if that comes first. */
+  @Column('timestamptz', { name: 'ends_at' }) endsAt!: Date;
+  @Column('timestamptz', { name: 'last_accessed_at' }) lastAccessedAt!: Date;
+  @Column('text', { name: 'ip_address', nullable: true }) ipAddress!: string | null;
+  @Column('text', { name: 'user_agent', nullable: true }) userAgent!: string | null;
+
+  isExpired(now: Date): boolean {
+    return this.endsAt <= now;
+  }
+}

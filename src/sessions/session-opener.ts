@@ -1,0 +1,97 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Clock, secondsAfter } from '../config/clock.js';
+import type { Transaction } from '../database/transaction.js';
+import type { Caller } from '../http/callers.js';
+import type { Tenant } from '../tenants/tenant.js';
+import type { ClientSession } from './client-session.entity.js';
+import { assuranceOf } from './assurance.js';
+import { type Factors, OPSession } from './op-session.entity.js';
+import { OPSessionRepository } from './op-session.repository.js';
+import { SessionEnder } from './session-ender.js';
+import { activityValues } from './session-sql.js';
+
+export interface Authentication extends Caller {
+  sub: string;
+  factor: keyof Factors;
+  amr: string[];
+}
+
+export type SessionRefusal = 'switch_forbidden' | 'session_limit' | 'session_ended';
+
+export type OpenedSession =
+  | {
+      ok: true;
+      session: OPSession;
+      /** The client sessions of another user who was signed in to this browser. */
+      displaced: readonly ClientSession[];
+    }
+  | { ok: false; refusal: SessionRefusal };
+
+/** Turns an authentication into a session, under the tenant's rules for user switches and session limits. */
+@Injectable()
+export class SessionOpener {
+  constructor(
+    private readonly sessions: OPSessionRepository,
+    private readonly ender: SessionEnder,
+    private readonly clock: Clock,
+  ) {}
+
+  async open(
+    tenant: Tenant,
+    authentication: Authentication,
+    browserSession: OPSession | undefined,
+    tx: Transaction,
+  ): Promise<OpenedSession> {
+    const now = this.clock.now();
+    const rules = tenant.settings.session;
+    const [current] = browserSession ? await this.sessions.lockLive(tenant, [browserSession.handle], now, tx) : [];
+    if (current?.sub === authentication.sub) {
+      return { ok: true, session: await this.store(tenant, current, authentication, now, tx), displaced: [] };
+    }
+    if (authentication.factor === 'second') return { ok: false, refusal: 'session_ended' };
+    if (current && rules.switch_policy === 'strict') return { ok: false, refusal: 'switch_forbidden' };
+
+    const excess = await this.sessionsInTheWay(tenant, authentication.sub, now, tx);
+    if (excess.length > 0) {
+      if (rules.on_limit === 'deny_new') return { ok: false, refusal: 'session_limit' };
+      await this.ender.endSessions(tenant, excess, { reason: 'session_limit' }, tx);
+    }
+    const switched = await this.ender.endLocked(tenant, current ? [current] : [], { reason: 'user_switch' }, tx);
+    const blank = { handle: randomUUID(), createdAt: now, expiresAt: secondsAfter(now, rules.timeout_seconds) };
+    const session = await this.store(tenant, blank, authentication, now, tx);
+    return { ok: true, session, displaced: switched.clientSessions };
+  }
+
+  /** The user's oldest sessions, as many as must go for one more to fit. */
+  private async sessionsInTheWay(tenant: Tenant, sub: string, now: Date, tx: Transaction): Promise<string[]> {
+    const limit = tenant.settings.session.max_per_user;
+    if (limit === 0) return [];
+    const live = await this.sessions.findByUser(tenant, sub, now, tx);
+    return live.slice(0, Math.max(0, live.length + 1 - limit)).map(({ handle }) => handle);
+  }
+
+  /** Every authentication issues a new id, against session fixation. */
+  private async store(
+    tenant: Tenant,
+    {
+      handle,
+      createdAt,
+      expiresAt,
+      factors: earlier,
+    }: Pick<OPSession, 'handle' | 'createdAt' | 'expiresAt'> & Partial<OPSession>,
+    { factor, amr, ...who }: Authentication,
+    now: Date,
+    tx: Transaction,
+  ): Promise<OPSession> {
+    const { idleDeadline } = activityValues(tenant, now);
+    const endsAt = idleDeadline && idleDeadline < expiresAt ? idleDeadline : expiresAt;
+    const times = { createdAt, expiresAt, endsAt, authTime: now, lastAccessedAt: now };
+    const proof = { amr, at: now.getTime() };
+    const factors = { first: proof, ...earlier, [factor]: proof };
+    const proven = { factors, ...assuranceOf(factors) };
+    const session = Object.assign(new OPSession(), { id: randomUUID(), handle, ...who, ...proven, ...times });
+    await this.sessions.save(tenant, session, tx);
+    return session;
+  }
+}

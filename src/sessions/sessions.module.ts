@@ -1,0 +1,30 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { EventsModule } from '../events/events.module.js';
+import { TenantsModule } from '../tenants/tenants.module.js';
+import { ClientSession } from './client-session.entity.js';
+import { ClientSessionRepository } from './client-session.repository.js';
+import { OIDCSessionHandler } from './oidc-session-handler.js';
+import { OPSession } from './op-session.entity.js';
+import { OPSessionRepository } from './op-session.repository.js';
+import { SessionEnder } from './session-ender.js';
+import { SessionHashCalculator } from './session-hash-calculator.js';
+import { SessionOpener } from './session-opener.js';
+import { SessionSweeper } from './session-sweeper.js';
+import { SweepRepository } from './sweep.repository.js';
+
+@Module({
+  imports: [TypeOrmModule.forFeature([OPSession, ClientSession]), TenantsModule, EventsModule],
+  providers: [
+    OPSessionRepository,
+    ClientSessionRepository,
+    SweepRepository,
+    SessionHashCalculator,
+    SessionOpener,
+    SessionEnder,
+    SessionSweeper,
+    OIDCSessionHandler,
+  ],
+  exports: [OIDCSessionHandler, SessionEnder, OPSessionRepository, ClientSessionRepository],
+})
+export class SessionsModule {}

@@ -1,0 +1,9 @@
+import { IsOptional } from 'class-validator';
+import { Text } from '../config/field-rules.js';
+import { SettingsInput } from '../config/tenant-settings.js';
+import { tenantIdProblem } from './tenant.js';
+
+export class TenantInput extends SettingsInput {
+  @Text(200, tenantIdProblem) id!: string;
+  @IsOptional() @Text(200) name?: string;
+}

@@ -1,0 +1,27 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { Repository } from 'typeorm';
+import { type Transaction, within } from '../database/transaction.js';
+import { TenantRow } from './tenant.entity.js';
+
+@Injectable()
+export class TenantRepository {
+  constructor(@InjectRepository(TenantRow) private readonly rows: Repository<TenantRow>) {}
+
+  find(id: string, tx?: Transaction): Promise<TenantRow | null> {
+    return within(this.rows, tx).findOneBy({ id });
+  }
+
+  /** Holds off other changes to the tenant, but not the rows that refer to it. */
+  lock(id: string, tx: Transaction): Promise<TenantRow | null> {
+    return within(this.rows, tx).findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });
+  }
+
+  async insert(row: TenantRow, tx: Transaction): Promise<void> {
+    await within(this.rows, tx).insert(row);
+  }
+
+  async update(id: string, changes: Partial<Omit<TenantRow, 'id'>>, tx: Transaction): Promise<void> {
+    await within(this.rows, tx).update({ id }, changes);
+  }
+}

@@ -1,0 +1,72 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../config/clock.js';
+import { IdpConfig } from '../config/idp-config.js';
+import { BUILT_IN_SETTINGS, mergeSettings, type TenantSettings } from '../config/tenant-settings.js';
+import { invalidInput } from '../config/validation.js';
+import { ChangeFeed } from '../database/change-feed.js';
+import type { TenantCache } from '../database/tenant-cache.js';
+import type { Transaction } from '../database/transaction.js';
+import type { TenantRow } from './tenant.entity.js';
+import type { TenantInput } from './tenant.input.js';
+import { type Tenant, tenantIdProblem } from './tenant.js';
+import { TenantRepository } from './tenant.repository.js';
+
+@Injectable()
+export class TenantService {
+  private readonly cache: TenantCache<Tenant | undefined>;
+
+  constructor(
+    private readonly repository: TenantRepository,
+    private readonly changes: ChangeFeed,
+    private readonly config: IdpConfig,
+    private readonly clock: Clock,
+  ) {
+    this.cache = changes.createCache();
+  }
+
+  /** Also finds a removed tenant, whose logouts may still be on their way. */
+  async find(id: string): Promise<Tenant | undefined> {
+    if (tenantIdProblem(id)) return undefined;
+    return this.cache.get(id, '', async () => {
+      const row = await this.repository.find(id);
+      return row ? this.resolve(row) : undefined;
+    });
+  }
+
+  async create(input: TenantInput, tx: Transaction): Promise<TenantRow> {
+    // With a proxy free to keep or strip the public path, such a tenant's URLs could be read in two ways.
+    if (`${this.config.basePath}/`.startsWith(`/${input.id}/`)) {
+      throw invalidInput('id', "must not be the first segment of IDP_PUBLIC_URL's path");
+    }
+    const row: TenantRow = {
+      id: input.id,
+      name: input.name ?? null,
+      settings: mergeSettings(input),
+      fileKeys: [],
+      createdAt: this.clock.now(),
+      removedAt: null,
+    };
+    await this.repository.insert(row, tx);
+    await this.changes.announce(row.id, tx);
+    return row;
+  }
+
+  async update(row: TenantRow, changes: Partial<Omit<TenantRow, 'id'>>, tx: Transaction): Promise<TenantRow> {
+    await this.repository.update(row.id, changes, tx);
+    await this.changes.announce(row.id, tx);
+    return { ...row, ...changes };
+  }
+
+  /** A setting comes from the tenant's variable, else the database, else `IDP_DEFAULT__…`, else what is built in. */
+  resolve({ id, name, settings, removedAt }: TenantRow): Tenant {
+    const { defaults, overrides } = this.config.settings;
+    return {
+      id,
+      name: name ?? id,
+      issuer: `${this.config.publicUrl}/${id}`,
+      path: `${this.config.basePath}/${id}`,
+      settings: mergeSettings(BUILT_IN_SETTINGS, defaults, settings, overrides.get(id)) as TenantSettings,
+      removed: removedAt !== null,
+    };
+  }
+}

@@ -1,0 +1,21 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { StandardClaims } from './user.input.js';
+
+@Entity('users')
+export class User {
+  @PrimaryColumn('text', { name: 'tenant_id' }) tenantId!: string;
+  @PrimaryColumn('text') sub!: string;
+  @Column('text') username!: string;
+  @Column('text', { name: 'username_key' }) usernameKey!: string;
+  @Column('text', { name: 'password_hash', nullable: true }) passwordHash!: string | null;
+  /**
+   * Changes with the password and when the user is disabled. Offline grants and sign-ins that are under way carry it,
+   * and die when it changes.
+   */
+  @Column('uuid', { name: 'credential_stamp' }) credentialStamp!: string;
+  @Column('jsonb') claims!: StandardClaims;
+  @Column('text', { array: true }) roles!: string[];
+  @Column('boolean') disabled!: boolean;
+  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+  @Column('timestamptz', { name: 'updated_at' }) updatedAt!: Date;
+}

@@ -1,0 +1,47 @@
+import { IsOptional } from 'class-validator';
+import { Flag, Group, ListOf, matching, Text, text } from '../config/field-rules.js';
+import { PASSWORD_LENGTH, passwordHashProblem } from './password-hasher.js';
+import { USERNAME_LENGTH, usernameProblem } from './username.js';
+
+/** OpenID Connect Core §2: at most 255 ASCII characters. */
+export const SUB = /^[\x21-\x7e]([\x20-\x7e]{0,253}[\x21-\x7e])?$/;
+
+class Address {
+  @IsOptional() @Text(500) formatted?: string;
+  @IsOptional() @Text(255) street_address?: string;
+  @IsOptional() @Text(255) locality?: string;
+  @IsOptional() @Text(255) region?: string;
+  @IsOptional() @Text(255) postal_code?: string;
+  @IsOptional() @Text(255) country?: string;
+}
+
+/** OpenID Connect Core §5.1 */
+export class StandardClaims {
+  @IsOptional() @Text(255) name?: string;
+  @IsOptional() @Text(255) given_name?: string;
+  @IsOptional() @Text(255) family_name?: string;
+  @IsOptional() @Text(255) middle_name?: string;
+  @IsOptional() @Text(255) nickname?: string;
+  @IsOptional() @Text(255) preferred_username?: string;
+  @IsOptional() @Text(1000) profile?: string;
+  @IsOptional() @Text(1000) picture?: string;
+  @IsOptional() @Text(1000) website?: string;
+  @IsOptional() @Text(255, matching(/^\S+@\S+$/, 'must be an email address')) email?: string;
+  @IsOptional() @Flag() email_verified?: boolean;
+  @IsOptional() @Text(255) gender?: string;
+  @IsOptional() @Text(255, matching(/^\d{4}(-\d\d-\d\d)?$/, 'must be YYYY-MM-DD or YYYY')) birthdate?: string;
+  @IsOptional() @Text(255) zoneinfo?: string;
+  @IsOptional() @Text(255) locale?: string;
+  @IsOptional() @Text(255) phone_number?: string;
+  @IsOptional() @Flag() phone_number_verified?: boolean;
+  @IsOptional() @Group(Address) address?: Address;
+}
+
+export class UserInput extends StandardClaims {
+  @Text(USERNAME_LENGTH, usernameProblem) username!: string;
+  @IsOptional() @Text(255, matching(SUB, 'must be printable ASCII')) sub?: string;
+  @IsOptional() @Text(PASSWORD_LENGTH) password?: string;
+  @IsOptional() @Text(500, passwordHashProblem) password_hash?: string;
+  @IsOptional() @ListOf(text(100)) roles?: string[];
+  @IsOptional() @Flag() disabled?: boolean;
+}

@@ -1,0 +1,103 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../config/clock.js';
+import { invalidInput } from '../config/validation.js';
+import { isUniqueViolation } from '../database/database-errors.js';
+import type { Transaction } from '../database/transaction.js';
+import { AuditTrail } from '../events/audit-trail.js';
+import { conflict } from '../http/oauth.error.js';
+import { SessionEnder } from '../sessions/session-ender.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { PasswordHasher } from './password-hasher.js';
+import type { User } from './user.entity.js';
+import type { StandardClaims, UserInput } from './user.input.js';
+import { UserRepository } from './user.repository.js';
+import { usernameKey } from './username.js';
+
+export type UserChanges = Partial<Pick<User, 'username' | 'passwordHash' | 'claims' | 'roles' | 'disabled'>>;
+
+export interface ChangedBy {
+  /** None when users change their own account. */
+  actor?: string;
+  /** The session from which users change their own password. It stays. */
+  ownSession?: string;
+}
+
+/** Changes users, and ends their sessions in the same commit when the change calls for it. */
+@Injectable()
+export class UserService {
+  constructor(
+    private readonly repository: UserRepository,
+    private readonly hasher: PasswordHasher,
+    private readonly ender: SessionEnder,
+    private readonly audit: AuditTrail,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The row that an input describes. It may hash a password, so call it before a transaction where you can. */
+  async build(tenant: Tenant, input: UserInput): Promise<User> {
+    const { username, sub, password, password_hash: hash, roles, disabled, ...claims } = input;
+    if (password !== undefined && hash !== undefined) throw invalidInput('password_hash', 'cannot go with password');
+    const now = this.clock.now();
+    return {
+      tenantId: tenant.id,
+      sub: sub ?? randomUUID(),
+      username: username.trim(),
+      usernameKey: usernameKey(username),
+      passwordHash: password === undefined ? (hash ?? null) : await this.hasher.hash(password),
+      credentialStamp: randomUUID(),
+      claims: JSON.parse(JSON.stringify(claims)) as StandardClaims,
+      roles: roles ?? [],
+      disabled: disabled ?? false,
+      createdAt: now,
+      updatedAt: now,
+    };
+  }
+
+  async create(tenant: Tenant, user: User, actor: string, tx: Transaction): Promise<void> {
+    await this.repository.insert(tenant, user, tx).catch(refuseDuplicate);
+    await this.audit.record(tenant, { type: 'user.created', sub: user.sub, actor }, tx);
+  }
+
+  /** `tx` must hold the user's lock. */
+  async update(tenant: Tenant, user: User, changes: UserChanges, by: ChangedBy, tx: Transaction): Promise<User> {
+    const changed = (Object.keys(changes) as (keyof UserChanges)[]).filter(
+      (field) => !isDeepStrictEqual(changes[field], user[field]),
+    );
+    if (changed.length === 0) return user;
+    const disabling = changed.includes('disabled') && changes.disabled === true;
+    const newPassword = changed.includes('passwordHash');
+    const columns = {
+      ...changes,
+      ...(changes.username !== undefined && { usernameKey: usernameKey(changes.username) }),
+      ...((disabling || newPassword) && { credentialStamp: randomUUID() }),
+      updatedAt: this.clock.now(),
+    };
+    const { sub } = user;
+    const { actor, ownSession } = by;
+    await this.repository.update(tenant, sub, columns, tx).catch(refuseDuplicate);
+    const fields = changed.map((field) => (field === 'passwordHash' ? 'password' : field));
+    await this.audit.record(tenant, { type: 'user.updated', sub, actor, detail: { fields } }, tx);
+
+    if (disabling) {
+      await this.ender.endUserSessions(tenant, { sub }, { reason: 'user_disabled', actor }, tx);
+    } else if (newPassword) {
+      await this.ender.endUserSessions(tenant, { sub, except: ownSession }, { reason: 'password_change', actor }, tx);
+    }
+    return { ...user, ...columns };
+  }
+
+  /** `tx` must hold the user's lock. */
+  async remove(tenant: Tenant, { sub, username }: User, actor: string, tx: Transaction): Promise<void> {
+    await this.ender.endUserSessions(tenant, { sub }, { reason: 'user_deleted', actor }, tx);
+    await this.repository.delete(tenant, sub, tx);
+    await this.audit.record(tenant, { type: 'user.deleted', sub, actor, detail: { username } }, tx);
+  }
+}
+
+function refuseDuplicate(error: unknown): never {
+  if (!isUniqueViolation(error)) throw error;
+  const field = (error as { constraint?: string }).constraint === 'users_by_name' ? 'username' : 'sub';
+  throw conflict(`another user has this ${field}`);
+}

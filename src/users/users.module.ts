@@ -1,0 +1,16 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { EventsModule } from '../events/events.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { PasswordHasher } from './password-hasher.js';
+import { UserClaims } from './user-claims.js';
+import { User } from './user.entity.js';
+import { UserRepository } from './user.repository.js';
+import { UserService } from './user.service.js';
+
+@Module({
+  imports: [TypeOrmModule.forFeature([User]), EventsModule, SessionsModule],
+  providers: [UserRepository, PasswordHasher, UserService, UserClaims],
+  exports: [UserRepository, PasswordHasher, UserService, UserClaims],
+})
+export class UsersModule {}
