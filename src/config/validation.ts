@@ -64,6 +64,6 @@ function problemsOf(error: ValidationError, parent: string): InputProblem[] {
   return [...own, ...(error.children ?? []).flatMap((child) => problemsOf(child, path))];
 }
 
-function joinPath(parent: string, key: string): string {
+export function joinPath(parent: string, key: string): string {
   return parent && key ? `${parent}.${key}` : parent + key;
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Client, Pool, QueryResultRow } from 'pg';
 import { DataSource } from 'typeorm';
@@ -8,7 +9,9 @@ import { Statement, type Values } from './statement.js';
 import type { Transaction } from './transaction.js';
 
 const DEADLOCK_TRIES = 3;
+const LOCK_POLL_MS = 50;
 const LOCK = new Statement(`SELECT pg_advisory_xact_lock(hashtextextended(:name, 0))`);
+const TRY_LOCK = new Statement(`SELECT 1 WHERE pg_try_advisory_xact_lock(hashtextextended(:name, 0))`);
 const PING = new Statement(`SELECT 1`);
 
 /** Transactions for services, and prepared statements on TypeORM's pool for repositories. */
@@ -49,6 +52,11 @@ export class Database implements OnApplicationShutdown {
   /** Holds a lock of this name, across replicas, until the transaction ends. */
   async lock(name: string, tx: Transaction): Promise<void> {
     await this.run(LOCK, { name: `lockstep ${name}` }, tx);
+  }
+
+  /** The same lock, for work whose holder may keep it for longer than a query may take. */
+  async lockPatiently(name: string, tx: Transaction): Promise<void> {
+    while ((await this.run(TRY_LOCK, { name: `lockstep ${name}` }, tx)).length === 0) await sleep(LOCK_POLL_MS);
   }
 
   async ping(): Promise<void> {

@@ -2,13 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Clock } from '../config/clock.js';
 import { IdpConfig } from '../config/idp-config.js';
 import { BUILT_IN_SETTINGS, mergeSettings, type TenantSettings } from '../config/tenant-settings.js';
-import { invalidInput } from '../config/validation.js';
 import { ChangeFeed } from '../database/change-feed.js';
 import type { TenantCache } from '../database/tenant-cache.js';
 import type { Transaction } from '../database/transaction.js';
 import type { TenantRow } from './tenant.entity.js';
 import type { TenantInput } from './tenant.input.js';
-import { type Tenant, tenantIdProblem } from './tenant.js';
+import { checkIdBesidePublicPath, type Tenant, tenantIdProblem } from './tenant.js';
 import { TenantRepository } from './tenant.repository.js';
 
 @Injectable()
@@ -34,10 +33,7 @@ export class TenantService {
   }
 
   async create(input: TenantInput, tx: Transaction): Promise<TenantRow> {
-    // With a proxy free to keep or strip the public path, such a tenant's URLs could be read in two ways.
-    if (`${this.config.basePath}/`.startsWith(`/${input.id}/`)) {
-      throw invalidInput('id', "must not be the first segment of IDP_PUBLIC_URL's path");
-    }
+    checkIdBesidePublicPath(input.id, this.config.basePath);
     const row: TenantRow = {
       id: input.id,
       name: input.name ?? null,

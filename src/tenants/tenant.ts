@@ -1,4 +1,5 @@
 import type { TenantSettings } from '../config/tenant-settings.js';
+import { invalidInput } from '../config/validation.js';
 
 /** What a repository needs to know of a tenant. */
 export interface TenantRef {
@@ -22,4 +23,11 @@ export function tenantIdProblem(id: string): string | undefined {
     return 'must be at most 63 lower-case letters and digits, with single hyphens between them';
   }
   return RESERVED_IDS.includes(id) ? `must not be one of: ${RESERVED_IDS.join(', ')}` : undefined;
+}
+
+/** With a proxy free to keep or strip the public path, a tenant named like it has URLs that can be read in two ways. */
+export function checkIdBesidePublicPath(id: string, basePath: string): void {
+  if (`${basePath}/`.startsWith(`/${id}/`)) {
+    throw invalidInput('id', "must not be the first segment of IDP_PUBLIC_URL's path");
+  }
 }

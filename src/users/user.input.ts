@@ -1,5 +1,6 @@
 import { IsOptional } from 'class-validator';
 import { Flag, Group, ListOf, matching, Text, text } from '../config/field-rules.js';
+import { invalidInput } from '../config/validation.js';
 import { PASSWORD_LENGTH, passwordHashProblem } from './password-hasher.js';
 import { USERNAME_LENGTH, usernameProblem } from './username.js';
 
@@ -44,4 +45,8 @@ export class UserInput extends StandardClaims {
   @IsOptional() @Text(500, passwordHashProblem) password_hash?: string;
   @IsOptional() @ListOf(text(100)) roles?: string[];
   @IsOptional() @Flag() disabled?: boolean;
+}
+
+export function checkOnePassword({ password, password_hash: hash }: Partial<UserInput>): void {
+  if (password !== undefined && hash !== undefined) throw invalidInput('password_hash', 'cannot go with password');
 }

@@ -2,16 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../config/clock.js';
-import { invalidInput } from '../config/validation.js';
 import { isUniqueViolation } from '../database/database-errors.js';
 import type { Transaction } from '../database/transaction.js';
 import { AuditTrail } from '../events/audit-trail.js';
 import { conflict } from '../http/oauth.error.js';
 import { SessionEnder } from '../sessions/session-ender.js';
-import type { Tenant } from '../tenants/tenant.js';
+import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { PasswordHasher } from './password-hasher.js';
 import type { User } from './user.entity.js';
-import type { StandardClaims, UserInput } from './user.input.js';
+import { checkOnePassword, type StandardClaims, type UserInput } from './user.input.js';
 import { UserRepository } from './user.repository.js';
 import { usernameKey } from './username.js';
 
@@ -36,9 +35,9 @@ export class UserService {
   ) {}
 
   /** The row that an input describes. It may hash a password, so call it before a transaction where you can. */
-  async build(tenant: Tenant, input: UserInput): Promise<User> {
+  async build(tenant: TenantRef, input: UserInput): Promise<User> {
     const { username, sub, password, password_hash: hash, roles, disabled, ...claims } = input;
-    if (password !== undefined && hash !== undefined) throw invalidInput('password_hash', 'cannot go with password');
+    checkOnePassword(input);
     const now = this.clock.now();
     return {
       tenantId: tenant.id,

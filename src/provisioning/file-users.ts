@@ -1,0 +1,49 @@
+import { Injectable } from '@nestjs/common';
+import { Log } from '../config/log.js';
+import type { Transaction } from '../database/transaction.js';
+import type { Tenant } from '../tenants/tenant.js';
+import type { User } from '../users/user.entity.js';
+import { UserRepository } from '../users/user.repository.js';
+import { UserService } from '../users/user.service.js';
+import { usernameKey } from '../users/username.js';
+import type { FileTenant } from './config-file.js';
+import { type NamedUser, ProvisioningRepository } from './provisioning.repository.js';
+
+export interface Newcomer extends NamedUser {
+  /** None if the tenant has a user of this name already. */
+  user: User | undefined;
+}
+
+/** Creates each of the file's users once. A ledger of their names keeps a deleted one from coming back. */
+@Injectable()
+export class FileUsers {
+  constructor(
+    private readonly ledger: ProvisioningRepository,
+    private readonly repository: UserRepository,
+    private readonly users: UserService,
+    private readonly log: Log,
+  ) {}
+
+  /** Hashes the passwords of those who are new, which is slow, so it comes before the transaction. */
+  async prepare(tenants: FileTenant[]): Promise<Newcomer[]> {
+    const named = tenants.flatMap(({ id, users = [] }) =>
+      users.map((input) => ({ tenantId: id, usernameKey: usernameKey(input.username), input })),
+    );
+    return Promise.all(
+      (await this.ledger.unrecordedUsers(named)).map(async ({ input, taken, ...name }) => ({
+        ...name,
+        user: taken ? undefined : await this.users.build({ id: name.tenantId }, input),
+      })),
+    );
+  }
+
+  async admit(tenant: Tenant, { usernameKey, user }: Newcomer, actor: string, tx: Transaction): Promise<void> {
+    const isFirst = await this.ledger.recordUser(tenant, usernameKey, tx);
+    if (!isFirst || !user || (await this.repository.findByUsername(tenant, user.username, tx))) return;
+    if (await this.repository.findBySub(tenant, user.sub, tx)) {
+      this.log.warn('a user of the config file was not created: the sub exists', { tenant: tenant.id, sub: user.sub });
+    } else {
+      await this.users.create(tenant, user, actor, tx);
+    }
+  }
+}

@@ -1,0 +1,100 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { ClientRow } from '../clients/client.entity.js';
+import type { ClientInput } from '../clients/client.input.js';
+import { ClientService } from '../clients/client.service.js';
+import { ConfigurationError } from '../config/configuration.error.js';
+import { IdpConfig } from '../config/idp-config.js';
+import { Database } from '../database/database.js';
+import type { Transaction } from '../database/transaction.js';
+import { AuditTrail } from '../events/audit-trail.js';
+import { OutboundGuard } from '../http/outbound-guard.js';
+import type { TenantRow } from '../tenants/tenant.entity.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { TenantRepository } from '../tenants/tenant.repository.js';
+import { TenantService } from '../tenants/tenant.service.js';
+import { type FileTenant, readConfigFile } from './config-file.js';
+import { FileUsers } from './file-users.js';
+import { ProvisioningRepository } from './provisioning.repository.js';
+import { tenantChanges } from './tenant-changes.js';
+
+const actor = 'config file';
+
+/** Applies `IDP_CONFIG` at the start. It writes only what differs, and never deletes. */
+@Injectable()
+export class Provisioner implements OnApplicationBootstrap {
+  constructor(
+    private readonly repository: ProvisioningRepository,
+    private readonly tenantRows: TenantRepository,
+    private readonly tenants: TenantService,
+    private readonly clients: ClientService,
+    private readonly users: FileUsers,
+    private readonly audit: AuditTrail,
+    private readonly outbound: OutboundGuard,
+    private readonly database: Database,
+    private readonly config: IdpConfig,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { configFile } = this.config;
+    if (configFile !== undefined) await this.apply(readConfigFile(configFile, this.config, this.outbound));
+  }
+
+  async apply(inputs: FileTenant[]): Promise<void> {
+    const newcomers = byTenant(await this.users.prepare(inputs));
+    const ids = new Set(inputs.map(({ id }) => id));
+    await this.database.transaction(async (tx) => {
+      await this.database.lockPatiently('config file', tx);
+      const rows = new Map((await this.repository.tenants([...ids], tx)).map((row) => [row.id, row]));
+      const clients = byTenant(await this.repository.clients([...rows.keys()], tx));
+
+      for (const input of inputs) {
+        const tenant = this.tenants.resolve(await this.saveTenant(input, rows.get(input.id), tx));
+        await this.saveClients(tenant, input.clients ?? [], clients.get(tenant.id) ?? [], tx);
+        for (const newcomer of newcomers.get(tenant.id) ?? []) await this.users.admit(tenant, newcomer, actor, tx);
+      }
+      for (const row of rows.values()) {
+        if (ids.has(row.id)) continue;
+        const tenant = this.tenants.resolve(await this.tenants.update(row, { fileKeys: [] }, tx));
+        await this.saveClients(tenant, [], clients.get(tenant.id) ?? [], tx);
+      }
+    });
+  }
+
+  private async saveTenant(input: FileTenant, seen: TenantRow | undefined, tx: Transaction): Promise<TenantRow> {
+    if (seen && !seen.removedAt && !tenantChanges(seen, input)) return seen;
+    // An administrator may have changed it since it was read.
+    const existing = await this.tenantRows.lock(input.id, tx);
+    if (existing?.removedAt) {
+      throw new ConfigurationError(
+        `${this.config.configFile}: the tenant ${input.id} was deleted and its applications are still being told; ` +
+          'take it out of the file until that has finished',
+      );
+    }
+    const row = existing ?? (await this.tenants.create(input, tx));
+    const changes = tenantChanges(row, input);
+    const saved = changes ? await this.tenants.update(row, changes, tx) : row;
+    const type = existing ? 'tenant.updated' : 'tenant.created';
+    await this.audit.record(this.tenants.resolve(saved), { type, actor }, tx);
+    return saved;
+  }
+
+  private async saveClients(tenant: Tenant, inputs: ClientInput[], rows: ClientRow[], tx: Transaction): Promise<void> {
+    const unnamed = new Map(rows.map((row) => [row.clientId, row]));
+    for (const input of inputs) {
+      await this.clients.save(tenant, input, { actor, existing: unnamed.get(input.client_id), fromFile: true }, tx);
+      unnamed.delete(input.client_id);
+    }
+    const released = [...unnamed.values()].filter((row) => row.fromFile).map((row) => row.clientId);
+    if (released.length > 0) await this.repository.releaseClients(tenant, released, tx);
+  }
+}
+
+function byTenant<Item extends { tenantId: string }>(items: Item[]): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const group = groups.get(item.tenantId) ?? [];
+    group.push(item);
+    groups.set(item.tenantId, group);
+  }
+  return groups;
+}

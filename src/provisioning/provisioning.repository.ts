@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { Any, ArrayContains } from 'typeorm';
+import { ClientRow } from '../clients/client.entity.js';
+import { Database } from '../database/database.js';
+import { Statement } from '../database/statement.js';
+import type { Transaction } from '../database/transaction.js';
+import { TenantRow } from '../tenants/tenant.entity.js';
+import type { TenantRef } from '../tenants/tenant.js';
+
+export interface NamedUser {
+  tenantId: string;
+  usernameKey: string;
+}
+
+const UNRECORDED_USERS = new Statement(`
+  SELECT named.position::int - 1 AS position, EXISTS (
+    SELECT FROM users u WHERE u.tenant_id = named.tenant_id AND u.username_key = named.username_key
+  ) AS taken
+  FROM unnest(:tenantIds::text[], :usernameKeys::text[]) WITH ORDINALITY AS named(tenant_id, username_key, position)
+  WHERE NOT EXISTS (
+    SELECT FROM provisioned_users p WHERE p.tenant_id = named.tenant_id AND p.username_key = named.username_key
+  )`);
+
+const RECORD_USER = new Statement(`
+  INSERT INTO provisioned_users (tenant_id, username_key) VALUES (:tenantId, :usernameKey)
+  ON CONFLICT DO NOTHING RETURNING 1`);
+
+/** The config file spans tenants, so it is compared with the database in a few reads that span them too. */
+@Injectable()
+export class ProvisioningRepository {
+  constructor(private readonly database: Database) {}
+
+  /** Those that the file names now, and those that it named the last time. */
+  tenants(ids: string[], tx: Transaction): Promise<TenantRow[]> {
+    return tx.manager.findBy(TenantRow, [{ id: Any(ids) }, { fileKeys: ArrayContains(['id']) }]);
+  }
+
+  clients(tenantIds: string[], tx: Transaction): Promise<ClientRow[]> {
+    return tx.manager.findBy(ClientRow, { tenantId: Any(tenantIds) });
+  }
+
+  /** The users whom the file has never named before, and whether someone has each one's name already. */
+  async unrecordedUsers<Named extends NamedUser>(users: Named[]): Promise<(Named & { taken: boolean })[]> {
+    const rows = await this.database.run<{ position: number; taken: boolean }>(UNRECORDED_USERS, {
+      tenantIds: users.map((user) => user.tenantId),
+      usernameKeys: users.map((user) => user.usernameKey),
+    });
+    return rows.map(({ position, taken }) => ({ ...(users[position] as Named), taken }));
+  }
+
+  /** Gives false if the name was recorded already. */
+  async recordUser(tenant: TenantRef, usernameKey: string, tx: Transaction): Promise<boolean> {
+    return (await this.database.run(RECORD_USER, { tenantId: tenant.id, usernameKey }, tx)).length > 0;
+  }
+
+  async releaseClients(tenant: TenantRef, clientIds: string[], tx: Transaction): Promise<void> {
+    await tx.manager.update(ClientRow, { tenantId: tenant.id, clientId: Any(clientIds) }, { fromFile: false });
+  }
+}

@@ -1,0 +1,98 @@
+import { type Document, type ErrorCode, isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import type { Node, ScalarTag, YAMLError } from 'yaml';
+import { invalidInput, joinPath } from '../config/validation.js';
+
+/** The only scalars that are not text. `007`, `1e3` and `no` stay as they were written. */
+const NOTHING: ScalarTag = { tag: 'tag:yaml.org,2002:null', default: true, test: /^(~|null)?$/, resolve: () => null };
+
+const MAX_ALIAS_USES = 100_000;
+const QUOTE_IT = 'put the value in single quotes';
+
+/** The library's own messages may repeat the text, which may be a secret. */
+const SYNTAX_MESSAGES: Partial<Record<ErrorCode, string>> = {
+  BAD_DQ_ESCAPE: `has a backslash that is no escape; ${QUOTE_IT}`,
+  BAD_INDENT: 'is not indented like its neighbours, or follows an unclosed bracket',
+  MISSING_CHAR: 'lacks a closing quote or bracket, a comma, a dash or a colon',
+  MULTIPLE_DOCS: 'begins a second document',
+  TAB_AS_INDENT: 'is indented with a tab; use spaces',
+  TAG_RESOLVE_FAILED: `begins with "!"; ${QUOTE_IT}`,
+};
+
+interface Place {
+  path: string;
+  node: Node;
+  /** Where its key begins, if it has one. */
+  start: number;
+}
+
+/** Reads YAML, and so JSON too, into lists, groups and text. What could be read in two ways is refused. */
+export function parseYaml(source: string): unknown {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(source, {
+    schema: 'failsafe',
+    customTags: [NOTHING],
+    resolveKnownTags: false,
+    merge: true,
+    uniqueKeys: false,
+    prettyErrors: false,
+    lineCounter,
+  });
+  const fault = document.errors[0] ?? document.warnings[0];
+  if (fault) throw syntaxError(document, fault, lineCounter);
+
+  const anchors = new Set<string>();
+  for (const { path, node, start } of places(document.contents)) {
+    if (node.anchor) anchors.add(node.anchor);
+    const message = ambiguity(path, node, anchors);
+    if (message) throw invalidInput(`${path} (line ${lineCounter.linePos(start).line})`, message);
+    const repeated = repeatedKey(node);
+    if (repeated !== undefined) throw invalidInput(joinPath(path, repeated), 'is given twice');
+  }
+  try {
+    return document.toJS({ maxAliasCount: MAX_ALIAS_USES });
+  } catch {
+    throw invalidInput('', 'its aliases multiply too far, or one after "<<" is not a group of keys');
+  }
+}
+
+function syntaxError(document: Document, { code, pos: [offset] }: YAMLError, lines: LineCounter): Error {
+  const path = [...places(document.contents)].findLast(({ start }) => start <= offset)?.path;
+  const message = SYNTAX_MESSAGES[code] ?? `is not valid YAML; check the indentation, or ${QUOTE_IT}`;
+  const { line } = lines.linePos(offset);
+  return invalidInput(path ? `${path} (line ${line})` : `line ${line}`, message);
+}
+
+function* places(node: Node | null, path = '', start = node?.range?.[0] ?? 0): Generator<Place> {
+  if (!node) return;
+  yield { path, node, start };
+  if (isSeq(node)) {
+    for (const [position, item] of node.items.entries()) yield* places(item as Node, `${path}[${position}]`);
+  } else if (isMap(node)) {
+    for (const { key, value } of node.items) {
+      yield* places(value as Node | null, joinPath(path, nameOf(key)), (key as Node | null)?.range?.[0]);
+    }
+  }
+}
+
+function nameOf(key: unknown): string {
+  return isScalar(key) ? (key.source ?? '') : '?';
+}
+
+function ambiguity(path: string, node: Node, anchors: Set<string>): string | undefined {
+  if (isAlias(node)) return anchors.has(node.source) ? undefined : `begins with "*" but names no anchor; ${QUOTE_IT}`;
+  if (isMap(node)) return node.items.every(({ key }) => isScalar(key)) ? undefined : `has a key that is not text`;
+  if (!isScalar(node) || node.type !== 'PLAIN') return undefined;
+  if (node.anchor && node.value === null) return `begins with "&"; ${QUOTE_IT}`;
+  if (node.tag === '!') return SYNTAX_MESSAGES.TAG_RESOLVE_FAILED;
+  // Other values that are cut short show it. A secret would only stop working.
+  const mayBeCut = node.value === null || /\.(password|client_secret)$/.test(path);
+  return mayBeCut && /^\S/.test(node.comment ?? '')
+    ? `has a "#" that may or may not begin a comment; ${QUOTE_IT}`
+    : undefined;
+}
+
+function repeatedKey(node: Node): string | undefined {
+  if (!isMap(node)) return undefined;
+  const seen = new Set<string>();
+  return node.items.map(({ key }) => nameOf(key)).find((name) => seen.size === seen.add(name).size);
+}
