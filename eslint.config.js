@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 /** Lowest first. A module may import only those listed before it; docs/architecture.md explains the layers. */
 const MODULES = [
   ['config', 'database', 'http'],
-  ['tenants', 'keys', 'events', 'cookies', 'sessions'],
+  ['tenants', 'events', 'keys', 'cookies', 'sessions'],
   ['clients', 'users'],
   ['tokens', 'logout', 'authentication', 'authorization', 'discovery'],
   ['provisioning', 'admin', 'account', 'console', 'health'],

@@ -25,7 +25,7 @@ export class ClientMetadata {
   @IsOptional() @Flag() first_party?: boolean;
 
   @IsOptional() @OneOf(AUTH_METHODS) token_endpoint_auth_method?: AuthMethod;
-  @IsOptional() @Checked(publicKeySet) jwks?: JSONWebKeySet;
+  @IsOptional() @Checked(publicKeySet, { type: 'object' }) jwks?: JSONWebKeySet;
   @IsOptional() @Text(URI_LENGTH, absoluteUri) jwks_uri?: string;
 
   @IsOptional() @ListOf(oneOf(GRANT_TYPES)) grant_types?: GrantType[];

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { In, type QueryDeepPartialEntity, Repository } from 'typeorm';
+import { In, MoreThan, type QueryDeepPartialEntity, Repository } from 'typeorm';
+import { beyond, type PageRange } from '../database/page-range.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { ClientRow } from './client.entity.js';
@@ -19,6 +20,11 @@ export class ClientRepository {
 
   all(tenant: TenantRef, tx?: Transaction): Promise<ClientRow[]> {
     return within(this.rows, tx).find({ where: { tenantId: tenant.id }, order: { clientId: 'ASC' } });
+  }
+
+  list(tenant: TenantRef, { after, limit }: PageRange): Promise<ClientRow[]> {
+    const where = { tenantId: tenant.id, ...beyond('clientId', MoreThan, after) };
+    return this.rows.find({ where, order: { clientId: 'ASC' }, take: limit });
   }
 
   /** While it is held, no session can join the client for the first time. */

@@ -1,33 +1,43 @@
 import { applyDecorators } from '@nestjs/common';
 import { Transform, Type } from 'class-transformer';
 import { isIn, isInt, maxLength, ValidateBy, ValidateNested } from 'class-validator';
+import { Described, type JsonSchema, schemaOf, type Shape } from './json-schema.js';
 import { isRecord } from './validation.js';
 
 // Decorators for the fields of input classes. Variables and `${NAME}` yield only text, so numbers and flags may be
-// written as text too. A field is required unless it also has @IsOptional().
+// written as text too. A field is required unless it also has @IsOptional(). Each rule also describes its field, and
+// the admin API's OpenAPI document is made of those descriptions.
 
 /** Says what is wrong with a value, or nothing if it is fine. */
-export type Check = (value: unknown) => string | undefined;
+export interface Check {
+  (value: unknown): string | undefined;
+  schema?: JsonSchema;
+}
 
-export function Checked(check: Check): PropertyDecorator {
-  return ValidateBy({
+function described(schema: JsonSchema, check: Check): Check {
+  return Object.assign(check, { schema });
+}
+
+export function Checked(check: Check, schema = check.schema ?? {}): PropertyDecorator {
+  const rule = ValidateBy({
     name: 'checked',
     validator: {
       validate: (value: unknown) => check(value) === undefined,
       defaultMessage: (field) => (field?.value === undefined ? 'is required' : (check(field.value) ?? '')),
     },
   });
+  return applyDecorators(rule, Described(schema));
 }
 
 export function text(longest: number, further?: (value: string) => string | undefined): Check {
-  return (value) => {
+  return described({ type: 'string', minLength: 1, maxLength: longest }, (value) => {
     if (typeof value !== 'string') return 'must be text';
     if (value === '') return 'must not be empty';
     if (!maxLength(value, longest)) return `must be at most ${longest} characters`;
     // PostgreSQL stores neither NUL nor half a surrogate pair.
     if (/\0|\p{Surrogate}/u.test(value)) return 'must not hold a NUL or a broken character';
     return further?.(value);
-  };
+  });
 }
 
 export function matching(pattern: RegExp, message: string): (value: string) => string | undefined {
@@ -35,7 +45,9 @@ export function matching(pattern: RegExp, message: string): (value: string) => s
 }
 
 export function oneOf(choices: readonly string[]): Check {
-  return (value) => (isIn(value, choices) ? undefined : `must be one of: ${choices.join(', ')}`);
+  return described({ type: 'string', enum: choices }, (value) =>
+    isIn(value, choices) ? undefined : `must be one of: ${choices.join(', ')}`,
+  );
 }
 
 export function Text(longest: number, further?: (value: string) => string | undefined): PropertyDecorator {
@@ -47,13 +59,14 @@ export function OneOf(choices: readonly string[]): PropertyDecorator {
 }
 
 export function ListOf(check: Check, longest = 100): PropertyDecorator {
+  const schema = { type: 'array', items: check.schema, ...(longest < Infinity && { maxItems: longest }) };
   return Checked((value) => {
     if (!Array.isArray(value)) return 'must be a list';
     if (value.length > longest) return `must have at most ${longest} entries`;
     const messages = value.map(check);
     const position = messages.findIndex((message) => message !== undefined);
     return position < 0 ? undefined : `entry ${position + 1} ${messages[position]}`;
-  });
+  }, schema);
 }
 
 export function WholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): PropertyDecorator {
@@ -63,8 +76,10 @@ export function WholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): Prop
     Transform(({ value }: { value: unknown }) =>
       typeof value === 'string' && /^(0|[1-9]\d*)$/.test(value.trim()) ? Number(value) : value,
     ),
-    Checked((value) =>
-      isInt(value) && Number(value) >= least && Number(value) <= most ? undefined : `must be a whole number${range}`,
+    Checked(
+      (value) =>
+        isInt(value) && Number(value) >= least && Number(value) <= most ? undefined : `must be a whole number${range}`,
+      { type: 'integer', minimum: least, ...(most < Number.MAX_SAFE_INTEGER && { maximum: most }) },
     ),
   );
 }
@@ -74,23 +89,25 @@ export function Flag(): PropertyDecorator {
     Transform(({ value }: { value: unknown }) =>
       typeof value === 'string' && /^(true|false)$/i.test(value.trim()) ? value.trim().toLowerCase() === 'true' : value,
     ),
-    Checked((value) => (typeof value === 'boolean' ? undefined : 'must be true or false')),
+    Checked((value) => (typeof value === 'boolean' ? undefined : 'must be true or false'), { type: 'boolean' }),
   );
 }
 
-const group: Check = (value) => (isRecord(value) ? undefined : 'must be a group of keys');
+function group(shape: Shape): Check {
+  return described(schemaOf(shape), (value) => (isRecord(value) ? undefined : 'must be a group of keys'));
+}
 
-export function Group(shape: new () => object): PropertyDecorator {
+export function Group(shape: Shape): PropertyDecorator {
   return applyDecorators(
-    Checked(group),
+    Checked(group(shape)),
     ValidateNested(),
     Type(() => shape),
   );
 }
 
-export function ListOfGroups(shape: new () => object, longest = Infinity): PropertyDecorator {
+export function ListOfGroups(shape: Shape, longest = Infinity): PropertyDecorator {
   return applyDecorators(
-    ListOf(group, longest),
+    ListOf(group(shape), longest),
     ValidateNested(),
     Type(() => shape),
   );

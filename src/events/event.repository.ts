@@ -1,10 +1,14 @@
 import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { LessThan, MoreThan, Repository } from 'typeorm';
 import { Database } from '../database/database.js';
+import { beyond, given, type PageRange } from '../database/page-range.js';
 import { Purger } from '../database/purger.js';
 import { Statement } from '../database/statement.js';
 import type { Transaction } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import type { AuditEvent } from './audit-event.js';
+import { EventRow } from './event.entity.js';
 
 const INSERT = new Statement(`
   INSERT INTO events (tenant_id, type, at, sub, client_id, session_handle, actor, ip_address, detail, expires_at)
@@ -13,9 +17,17 @@ const INSERT = new Statement(`
     type text, at timestamptz, sub text, "clientId" text, "sessionHandle" uuid, actor text, "ipAddress" text, detail jsonb
   )`);
 
+export interface EventFilter {
+  type?: string;
+  sub?: string;
+  clientId?: string;
+  sessionHandle?: string;
+}
+
 @Injectable()
 export class EventRepository {
   constructor(
+    @InjectRepository(EventRow) private readonly rows: Repository<EventRow>,
     private readonly database: Database,
     purger: Purger,
   ) {
@@ -24,5 +36,16 @@ export class EventRepository {
 
   async insert(tenant: TenantRef, events: AuditEvent[], expiresAt: Date, tx?: Transaction): Promise<void> {
     await this.database.run(INSERT, { tenantId: tenant.id, events: JSON.stringify(events), expiresAt }, tx);
+  }
+
+  /** Newest first, by `serial`. */
+  list(tenant: TenantRef, filter: EventFilter, { after, limit }: PageRange, now: Date): Promise<EventRow[]> {
+    const where = {
+      ...given(filter),
+      tenantId: tenant.id,
+      expiresAt: MoreThan(now),
+      ...beyond('serial', LessThan, after),
+    };
+    return this.rows.find({ where, order: { serial: 'DESC' }, take: limit });
   }
 }

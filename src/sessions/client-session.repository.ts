@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Repository, type SelectQueryBuilder } from 'typeorm';
+import { In, Repository, type SelectQueryBuilder } from 'typeorm';
 import { Database } from '../database/database.js';
 import { Statement, type Values } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
@@ -80,6 +80,12 @@ export class ClientSessionRepository {
 
   findByOPSession(tenant: TenantRef, sessionHandle: string, now: Date): Promise<ClientSession[]> {
     return this.live(tenant, now).andWhere({ sessionHandle }).getMany();
+  }
+
+  findByOPSessions(tenant: TenantRef, handles: string[], now: Date): Promise<ClientSession[]> {
+    return this.live(tenant, now)
+      .andWhere({ sessionHandle: In(handles) })
+      .getMany();
   }
 
   findByUser(tenant: TenantRef, sub: string, now: Date): Promise<ClientSession[]> {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, Repository, type SelectQueryBuilder } from 'typeorm';
 import { Database } from '../database/database.js';
+import type { PageRange } from '../database/page-range.js';
 import { Statement } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { sha256 } from '../keys/opaque-secret.js';
@@ -17,6 +18,15 @@ const FIND_BY_ID = new Statement(`
 
 const TOUCH = new Statement(`
   UPDATE op_sessions s SET ${RECORD_ACTIVITY} WHERE tenant_id = :tenantId AND handle = :handle AND ${SESSION_IS_LIVE}`);
+
+const HAS_CLIENT = `EXISTS (
+  SELECT FROM client_sessions c WHERE c.tenant_id = s.tenant_id AND c.session_handle = s.handle AND c.client_id = :clientId
+)`;
+
+export interface SessionFilter {
+  sub?: string;
+  clientId?: string;
+}
 
 @Injectable()
 export class OPSessionRepository {
@@ -45,6 +55,15 @@ export class OPSessionRepository {
   /** Oldest first. */
   findByUser(tenant: TenantRef, sub: string, now: Date, tx?: Transaction): Promise<OPSession[]> {
     return this.live(tenant, now, tx).andWhere({ sub }).getMany();
+  }
+
+  /** Newest first, by `serial`. */
+  list(tenant: TenantRef, { sub, clientId }: SessionFilter, range: PageRange, now: Date): Promise<OPSession[]> {
+    const query = this.live(tenant, now).orderBy('s.serial', 'DESC').limit(range.limit);
+    if (range.after !== undefined) query.andWhere('s.serial < :after', { after: range.after });
+    if (sub !== undefined) query.andWhere({ sub });
+    if (clientId !== undefined) query.andWhere(HAS_CLIENT, { clientId });
+    return query.getMany();
   }
 
   async updateLastAccessedAt(tenant: Tenant, handle: string, now: Date): Promise<void> {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Repository } from 'typeorm';
+import { IsNull, MoreThan, Repository } from 'typeorm';
+import { beyond, type PageRange } from '../database/page-range.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { TenantRow } from './tenant.entity.js';
 
@@ -10,6 +11,12 @@ export class TenantRepository {
 
   find(id: string, tx?: Transaction): Promise<TenantRow | null> {
     return within(this.rows, tx).findOneBy({ id });
+  }
+
+  /** By id, without those that have been removed. */
+  list({ after, limit }: PageRange): Promise<TenantRow[]> {
+    const where = { removedAt: IsNull(), ...beyond('id', MoreThan, after) };
+    return this.rows.find({ where, order: { id: 'ASC' }, take: limit });
   }
 
   /** Holds off other changes to the tenant, but not the rows that refer to it. */

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Repository } from 'typeorm';
+import { In, Repository } from 'typeorm';
+import type { PageRange } from '../database/page-range.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { User } from './user.entity.js';
@@ -16,6 +17,22 @@ export class UserRepository {
 
   findByUsername(tenant: TenantRef, username: string, tx?: Transaction): Promise<User | null> {
     return within(this.rows, tx).findOneBy({ tenantId: tenant.id, usernameKey: usernameKey(username) });
+  }
+
+  findBySubs(tenant: TenantRef, subs: string[]): Promise<User[]> {
+    return this.rows.findBy({ tenantId: tenant.id, sub: In(subs) });
+  }
+
+  /** In the order of `usernameKey`. */
+  list(tenant: TenantRef, usernamePrefix: string, { after = '', limit }: PageRange): Promise<User[]> {
+    const pattern = `${usernameKey(usernamePrefix).replace(/[\\%_]/g, '\\$&')}%`;
+    return this.rows
+      .createQueryBuilder('u')
+      .where({ tenantId: tenant.id })
+      .andWhere('u.username_key LIKE :pattern AND u.username_key > :after', { pattern, after })
+      .orderBy('u.username_key')
+      .limit(limit)
+      .getMany();
   }
 
   /** Sign-ins and changes both take this lock first, so no session can slip past a change that ends them all. */

@@ -16,6 +16,17 @@ const CORE = `
     created_at timestamptz NOT NULL,
     removed_at timestamptz
   );
+  CREATE INDEX tenants_removed ON tenants (removed_at) WHERE removed_at IS NOT NULL;
+
+  CREATE TABLE admin_tokens (
+    tenant_id text NOT NULL REFERENCES tenants,
+    id uuid NOT NULL,
+    name text NOT NULL,
+    hash bytea NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (tenant_id, id),
+    UNIQUE (tenant_id, hash)
+  );
 
   CREATE TABLE signing_keys (
     tenant_id text NOT NULL REFERENCES tenants,
@@ -47,6 +58,8 @@ const CORE = `
   );
   CREATE INDEX events_by_user ON events (tenant_id, sub, serial) WHERE sub IS NOT NULL;
   CREATE INDEX events_by_session ON events (tenant_id, session_handle) WHERE session_handle IS NOT NULL;
+  CREATE INDEX events_by_client ON events (tenant_id, client_id, serial) WHERE client_id IS NOT NULL;
+  CREATE INDEX events_by_type ON events (tenant_id, type, serial);
   CREATE INDEX events_expiry ON events (expires_at);
 `;
 
@@ -164,6 +177,7 @@ const LOGOUT = `
   CREATE INDEX deliveries_undelivered ON deliveries (tenant_id, status, serial) WHERE status <> 'delivered';
   CREATE INDEX deliveries_by_session ON deliveries (tenant_id, session_handle);
   CREATE INDEX deliveries_by_user ON deliveries (tenant_id, sub, serial);
+  CREATE INDEX deliveries_by_client ON deliveries (tenant_id, client_id, serial);
   CREATE INDEX deliveries_expiry ON deliveries (expires_at) WHERE expires_at IS NOT NULL;
 
   CREATE TABLE delivery_attempts (
