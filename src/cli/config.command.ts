@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import { counted, type OutputOptions, printResult } from './terminal.js';
+
+export function addConfig(program: Command): void {
+  program
+    .command('config')
+    .description('check a config file')
+    .command('check')
+    .description('check a config file and the variables as a start would, without a database')
+    .argument('<file>', 'a YAML or JSON file')
+    .option('--json', 'print JSON')
+    .action(check);
+}
+
+async function check(file: string, options: OutputOptions): Promise<void> {
+  const { readVariables } = await import('../config/env-file.js');
+  const { IdpConfig } = await import('../config/idp-config.js');
+  const { HostResolver, OutboundGuard } = await import('../http/outbound-guard.js');
+  const { readConfigFile } = await import('../provisioning/config-file.js');
+
+  const config = new IdpConfig(readVariables());
+  const tenants = readConfigFile(file, config, new OutboundGuard(config, new HostResolver()));
+  const clients = tenants.flatMap((tenant) => tenant.clients ?? []).length;
+  const users = tenants.flatMap((tenant) => tenant.users ?? []).length;
+  const summary = [counted(tenants.length, 'tenant'), counted(clients, 'client'), counted(users, 'user')].join(', ');
+  printResult(options, { tenants: tenants.length, clients, users }, `${file} is valid: ${summary}.`);
+}

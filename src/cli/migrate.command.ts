@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { type OutputOptions, printResult } from './terminal.js';
+
+export function addMigrate(program: Command): void {
+  program
+    .command('migrate')
+    .description("bring the database's schema up to date")
+    .option('--json', 'print JSON')
+    .action(async (options: OutputOptions) => {
+      const applied = await migrateDatabase();
+      printResult(options, { applied }, ...applied.map((name) => `Applied ${name}`), 'The schema is up to date.');
+    });
+}
+
+async function migrateDatabase(): Promise<string[]> {
+  const { readVariables } = await import('../config/env-file.js');
+  const { IdpConfig } = await import('../config/idp-config.js');
+  const { migrate } = await import('../database/migrate.js');
+  const { DatabaseServer } = await import('../database/database-server.js');
+
+  const config = new IdpConfig(readVariables());
+  // A pipeline that only migrates need not be trusted with IDP_SECRET.
+  if (config.databaseUrl !== undefined) return migrate(config.databaseUrl);
+  const server = await DatabaseServer.open(config);
+  return migrate(server.url).finally(server.close);
+}

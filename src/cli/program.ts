@@ -1,0 +1,39 @@
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { addConfig } from './config.command.js';
+import { describeFailure } from './failure.js';
+import { addMigrate } from './migrate.command.js';
+import { addServe } from './serve.command.js';
+import { printError } from './terminal.js';
+
+/** In the order of the help. Each imports the service only when it runs, so that `--help` is quick. */
+const COMMANDS = [addServe, addMigrate, addConfig];
+
+const EXIT = { done: 0, failed: 1, misused: 2 };
+
+/** Runs the `lockstep` command and gives its exit code. */
+export async function run(args: string[]): Promise<number> {
+  const program = new Command('lockstep')
+    .description('A multi-tenant OpenID Connect provider whose logout reaches every application')
+    .version(packageVersion())
+    .addHelpText('after', '\nSettings come from the environment and from .env; see docs/configuration.md.')
+    .exitOverride();
+  for (const add of COMMANDS) add(program);
+  // A reader such as `head` may leave early. The database must still be closed in order.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+  try {
+    await program.parseAsync(args.length > 0 ? args : ['serve'], { from: 'user' });
+    return EXIT.done;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.misused;
+    printError(...(await describeFailure(error)));
+    return EXIT.failed;
+  }
+}
+
+function packageVersion(): string {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
+}
