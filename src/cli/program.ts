@@ -5,9 +5,10 @@ import { describeFailure } from './failure.js';
 import { addMigrate } from './migrate.command.js';
 import { addServe } from './serve.command.js';
 import { printError } from './terminal.js';
+import { addUsers } from './users.command.js';
 
 /** In the order of the help. Each imports the service only when it runs, so that `--help` is quick. */
-const COMMANDS = [addServe, addMigrate, addConfig];
+const COMMANDS = [addServe, addMigrate, addConfig, addUsers];
 
 const EXIT = { done: 0, failed: 1, misused: 2 };
 

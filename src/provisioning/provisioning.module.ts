@@ -4,11 +4,13 @@ import { EventsModule } from '../events/events.module.js';
 import { TenantsModule } from '../tenants/tenants.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { FileUsers } from './file-users.js';
+import { ImportRepository } from './import/import.repository.js';
+import { UserImporter } from './import/user-importer.js';
 import { Provisioner } from './provisioner.js';
 import { ProvisioningRepository } from './provisioning.repository.js';
 
 @Module({
   imports: [TenantsModule, ClientsModule, UsersModule, EventsModule],
-  providers: [ProvisioningRepository, FileUsers, Provisioner],
+  providers: [ProvisioningRepository, FileUsers, Provisioner, ImportRepository, UserImporter],
 })
 export class ProvisioningModule {}

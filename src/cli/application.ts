@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { INestApplicationContext } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { readVariables, type Variables } from '../config/env-file.js';
+import { IdpConfig } from '../config/idp-config.js';
+import { IdpModule } from '../idp.module.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { TenantService } from '../tenants/tenant.service.js';
+import { CommandError } from './failure.js';
+import { stopSignal } from './stop-signal.js';
+
+export interface Workplace {
+  app: INestApplicationContext;
+  /** Long work looks at it between steps, so that the database is always closed in order. */
+  signal: AbortSignal;
+}
+
+/** Who the audit trail says did what a command does. */
+export const ACTOR = 'command';
+
+/** Runs `work` on the provider's own services, beside any running service: no port, no workers, no config file. */
+export async function withApplication<Result>(work: (place: Workplace) => Promise<Result>): Promise<Result> {
+  // The log would share standard output with the result.
+  const variables = { ...readVariables(), IDP_CONFIG: undefined, IDP_LOG_LEVEL: 'silent' };
+  refuseMissingDatabase(variables);
+  const signal = stopSignal();
+  const app = await NestFactory.create(IdpModule.forRoot({ variables }), {
+    bodyParser: false,
+    logger: false,
+    abortOnError: false,
+  });
+  try {
+    await app.init();
+    signal.throwIfAborted();
+    return await work({ app, signal });
+  } finally {
+    await app.close();
+  }
+}
+
+export function withTenant<Result>(
+  id: string,
+  work: (tenant: Tenant, place: Workplace) => Promise<Result>,
+): Promise<Result> {
+  return withApplication(async (place) => {
+    const tenant = await place.app.get(TenantService).find(id);
+    if (!tenant || tenant.removed) throw new CommandError(`there is no tenant ${id}`);
+    return work(tenant, place);
+  });
+}
+
+/** Run in the wrong folder, a command would otherwise make an empty database there and report on that. */
+function refuseMissingDatabase(variables: Variables): void {
+  const { databaseUrl, dataDir } = new IdpConfig(variables);
+  if (databaseUrl === undefined && !existsSync(join(dataDir, 'postgres'))) {
+    throw new CommandError(
+      `${dataDir} has no database: set IDP_DATA_DIR or DATABASE_URL, or run "lockstep serve" first`,
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import { finished } from 'node:stream/promises';
+import { CsvError, parse } from 'csv-parse';
+import { UnreadableLineError } from '../../config/line-decoder.js';
+import type { Header } from './header.js';
+
+export const LONGEST_RECORD = 2 ** 16;
+
+export interface CsvRecord {
+  /** Where it begins: a quoted cell may span lines. */
+  line: number;
+  cells: string[];
+  /** As it was written, quotes and all. */
+  text: string;
+}
+
+/** The records of the lines after the header. Those before a broken one are all given before it is thrown. */
+export async function* csvRecords(lines: AsyncIterable<string>, header: Header): AsyncGenerator<CsvRecord> {
+  const ready: CsvRecord[] = [];
+  let line = header.line + 1;
+  const parser = parse({
+    delimiter: header.delimiter,
+    record_delimiter: '\n',
+    relax_column_count: true,
+    relax_quotes: true,
+    max_record_size: LONGEST_RECORD,
+    raw: true,
+    on_record: (parsed: unknown) => {
+      const { record: cells, raw: text } = parsed as { record: string[]; raw: string };
+      ready.push({ line, cells, text });
+      line += cells.join('').split('\n').length;
+      return null;
+    },
+  });
+  const ended = finished(parser.resume()).catch((error: unknown) => error);
+  for await (const text of lines) {
+    parser.write(`${text}\n`);
+    yield* ready.splice(0);
+    if (parser.errored) break;
+  }
+  if (!parser.errored) parser.end();
+  const error = await ended;
+  yield* ready;
+  // The library's messages repeat the cell, which may be a password.
+  if (error instanceof CsvError) throw new UnreadableLineError(line, 'has a quote that is not closed, or is too long');
+  if (error instanceof Error) throw error;
+}

@@ -1,0 +1,129 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../../database/database.js';
+import type { Transaction } from '../../database/transaction.js';
+import { AuditTrail } from '../../events/audit-trail.js';
+import { conflict } from '../../http/oauth.error.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import type { UserInput } from '../../users/user.input.js';
+import { UserService } from '../../users/user.service.js';
+import { usernameKey } from '../../users/username.js';
+import { ImportRepository, type Standing } from './import.repository.js';
+import type { GoodRow, RowError } from './user-row.js';
+
+type Rows = AsyncIterable<GoodRow | RowError>;
+
+export interface ImportResult {
+  created: number;
+  skipped: number;
+  errors: RowError[];
+}
+
+export interface ImportOptions {
+  actor: string;
+  dryRun: boolean;
+  /** Called between batches with the number of rows read. If it throws, nothing is imported. */
+  onProgress: (rows: number) => void;
+}
+
+const BATCH = 1000;
+/** Hashing is slow, so batches with passwords are smaller: progress shows, and a stop is heeded, within a second. */
+const PASSWORD_WEIGHT = 20;
+const MAX_ERRORS = 100_000;
+
+/** Rolls the transaction back. */
+class Refusal extends Error {
+  constructor(readonly errors: RowError[]) {
+    super('The file has errors');
+  }
+}
+
+/** Creates a file's users in one transaction, a batch at a time. */
+@Injectable()
+export class UserImporter {
+  constructor(
+    private readonly repository: ImportRepository,
+    private readonly users: UserService,
+    private readonly audit: AuditTrail,
+    private readonly database: Database,
+  ) {}
+
+  async import(tenant: Tenant, rows: Rows, options: ImportOptions): Promise<ImportResult> {
+    let tries = 0;
+    try {
+      return await this.database.transaction((tx) => {
+        // After a deadlock the rows already read are gone, and the rest alone would be half an import.
+        if (++tries > 1) throw conflict('another change to these users got in the way; nothing was imported');
+        return this.importAll(tenant, rows, options, tx);
+      });
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      return { created: 0, skipped: 0, errors: error.errors.sort((one, other) => one.line - other.line) };
+    }
+  }
+
+  private async importAll(tenant: Tenant, rows: Rows, options: ImportOptions, tx: Transaction): Promise<ImportResult> {
+    const { actor, dryRun, onProgress } = options;
+    await this.database.lockPatiently(`user import ${tenant.id}`, tx);
+    await this.repository.begin(tx);
+    const errors: RowError[] = [];
+    let read = 0;
+    let created = 0;
+    for await (const batch of batches(rows)) {
+      const fresh = await this.sift(tenant, batch, errors, tx);
+      if (errors.length === 0) created += dryRun ? fresh.length : await this.create(tenant, fresh, tx);
+      onProgress((read += batch.length));
+      if (errors.length < MAX_ERRORS) continue;
+      errors.push({ line: (batch.at(-1)?.line ?? 0) + 1, message: 'and any lines after it were not checked' });
+      break;
+    }
+    if (errors.length > 0) throw new Refusal(errors);
+    const detail = { created, skipped: read - created };
+    // One event, not one a user: events are held in memory until the commit.
+    if (!dryRun && created > 0) await this.audit.record(tenant, { type: 'users.imported', actor, detail }, tx);
+    return { ...detail, errors };
+  }
+
+  /** Gives the users who are new, and adds the bad rows to `errors`. */
+  private async sift(
+    tenant: Tenant,
+    batch: (GoodRow | RowError)[],
+    errors: RowError[],
+    tx: Transaction,
+  ): Promise<UserInput[]> {
+    errors.push(...batch.filter((row) => 'message' in row));
+    const good = batch.filter((row) => 'input' in row);
+    const keys = good.map(({ line, input }) => ({ line, usernameKey: usernameKey(input.username), sub: input.sub }));
+    const standings = await this.repository.standings(tenant, keys, tx);
+    return good.flatMap(({ line, input }, position) => {
+      const standing = standings[position] as Standing;
+      const message = clash(line, standing);
+      if (message) errors.push({ line, message });
+      return message || standing.usernameExists ? [] : [input];
+    });
+  }
+
+  private async create(tenant: Tenant, inputs: UserInput[], tx: Transaction): Promise<number> {
+    const users = await Promise.all(inputs.map((input) => this.users.build(tenant, input)));
+    return this.repository.insert(tenant, users, tx);
+  }
+}
+
+function clash(line: number, { usernameLine, subLine, usernameExists, subExists }: Standing): string | undefined {
+  if (usernameLine !== line) return `username repeats that of line ${usernameLine}`;
+  if (subLine !== null && subLine !== line) return `sub repeats that of line ${subLine}`;
+  return subExists && !usernameExists ? 'sub belongs to a user with another username' : undefined;
+}
+
+async function* batches(rows: Rows): AsyncGenerator<(GoodRow | RowError)[]> {
+  let batch = [];
+  let weight = 0;
+  for await (const row of rows) {
+    batch.push(row);
+    weight += 'input' in row && row.input.password !== undefined ? PASSWORD_WEIGHT : 1;
+    if (weight < BATCH) continue;
+    yield batch;
+    batch = [];
+    weight = 0;
+  }
+  yield batch;
+}

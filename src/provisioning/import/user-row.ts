@@ -1,0 +1,82 @@
+import { invalidInput, InvalidInputError, validated } from '../../config/validation.js';
+import { checkOnePassword, UserInput } from '../../users/user.input.js';
+import type { Field } from './columns.js';
+import type { CsvRecord } from './csv-records.js';
+import type { Header } from './header.js';
+
+export interface GoodRow {
+  line: number;
+  input: UserInput;
+}
+
+export interface RowError {
+  line: number;
+  /** Never holds a cell's text: a shifted column could make that a password. */
+  message: string;
+}
+
+const FLAGS: Field[] = ['email_verified', 'phone_number_verified', 'disabled'];
+const MULTILINE: Field[] = ['address.formatted', 'address.street_address'];
+const DIGITS_AS_TEXT: Field[] = ['username', 'sub', 'phone_number', 'address.postal_code'];
+
+/** Gives nothing for an empty row, nor for the header again, as in files that were joined. */
+export function readRow(record: CsvRecord, header: Header): GoodRow | RowError | undefined {
+  const { line, cells } = record;
+  if (cells.every(isBlank) || header.headings.every((heading, column) => heading === cells[column]?.trim())) return;
+  try {
+    checkShape(record, header);
+    const input = validated(UserInput, valuesOf(cells, header));
+    checkOnePassword(input);
+    return { line, input };
+  } catch (error) {
+    if (error instanceof InvalidInputError) return { line, message: error.message };
+    throw error;
+  }
+}
+
+/** A row of another width than the header's has lost or gained a delimiter, so its cells may be in the wrong columns. */
+function checkShape({ cells, text }: CsvRecord, { headings, fields }: Header): void {
+  const width = headings.findLastIndex(Boolean) + 1;
+  if (cells.length < width) throw invalidInput('', `has ${cells.length} of the header's ${width} columns`);
+  const stray = cells.findIndex((cell, column) => !headings[column] && !isBlank(cell));
+  if (stray >= 0) throw invalidInput('', `has a value in column ${stray + 1}, which has no heading`);
+
+  const password = cells[fields.indexOf('password')] ?? '';
+  const isQuoted = text.includes(`"${password.replaceAll('"', '""')}"`);
+  // In `ana, secret, Ana` the spaces are padding; in `ana, secret,Ana` the password has one, and is never trimmed.
+  if (isPadded(password) && !isQuoted && cells.filter(isPadded).length > 1) {
+    throw invalidInput('password', 'has spaces around it that may or may not belong to it; remove them or quote it');
+  }
+}
+
+function valuesOf(cells: string[], { fields }: Header): Record<string, unknown> {
+  const values: Record<string, unknown> = {};
+  const address: Record<string, unknown> = {};
+  for (const [column, field] of fields.entries()) {
+    const cell = cells[column] ?? '';
+    if (!field || isBlank(cell)) continue;
+    const [, part] = field.split('.');
+    if (part) address[part] = valueOf(field, cell);
+    else values[field] = valueOf(field, cell);
+  }
+  return Object.keys(address).length > 0 ? { ...values, address } : values;
+}
+
+function valueOf(field: Field, cell: string): unknown {
+  if (/^\s+"/.test(cell)) throw invalidInput(field, 'has a space before its opening quote');
+  const text = field === 'password' ? cell : cell.trim().replace(/^="(.*)"$/, '$1');
+  if (text.includes('\n') && !MULTILINE.includes(field)) throw invalidInput(field, 'spans lines; is a quote missing?');
+  if (DIGITS_AS_TEXT.includes(field) && /^\d([.,]\d+)?E\+\d+$/i.test(text)) {
+    throw invalidInput(field, 'is a number that a spreadsheet has rounded; format the column as text');
+  }
+  if (FLAGS.includes(field)) return text.replace(/^(yes|y|1)$/i, 'true').replace(/^(no|n|0)$/i, 'false');
+  return field === 'roles' ? text.split(/\s*[,;|]\s*/).filter(Boolean) : text;
+}
+
+function isBlank(cell: string): boolean {
+  return cell.trim() === '';
+}
+
+function isPadded(cell: string): boolean {
+  return !isBlank(cell) && cell !== cell.trim();
+}
