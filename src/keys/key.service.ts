@@ -16,12 +16,10 @@ import { Database } from '../database/database.js';
 import type { TenantCache } from '../database/tenant-cache.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { KeyGenerator, signingKeyContext } from './key-generator.js';
+import { secondsPublishedAfterRetiring, stateOf } from './key-state.js';
 import { SIGNING_ALGORITHMS, type SigningAlgorithm, type SigningKeyRow } from './signing-key.entity.js';
 import { SigningKeyRepository } from './signing-key.repository.js';
 import { Vault } from './vault.js';
-
-/** A retired key stays in the JWKS for this long, or for as long as a token that it signed can live. */
-const PUBLISHED_AFTER_RETIRING_SECONDS = 7 * 86_400;
 
 export interface VerifiedJwt {
   typ: string | undefined;
@@ -54,8 +52,7 @@ export class KeyService {
   }
 
   async jwks(tenant: Tenant): Promise<JSONWebKeySet> {
-    const { access_token_seconds, id_token_seconds } = tenant.settings.tokens;
-    const seconds = Math.max(PUBLISHED_AFTER_RETIRING_SECONDS, access_token_seconds, id_token_seconds);
+    const seconds = secondsPublishedAfterRetiring(tenant.settings);
     const now = this.clock.now();
     const keys = await this.keysOf(tenant);
     const published = keys.filter(({ retiresAt }) => !retiresAt || secondsAfter(retiresAt, seconds) > now);
@@ -64,7 +61,7 @@ export class KeyService {
 
   async sign(tenant: Tenant, alg: SigningAlgorithm, typ: string, claims: JWTPayload): Promise<string> {
     const now = this.clock.now();
-    const keys = (await this.keysOf(tenant)).filter((key) => key.alg === alg);
+    const keys = (await this.keysOf(tenant)).filter((key) => key.alg === alg && stateOf(key, now) !== 'retired');
     // A replica whose clock is a little behind may see no key as begun yet.
     const key = keys.find(({ signsFrom }) => signsFrom <= now) ?? keys.at(-1);
     if (!key) throw new Error(`Tenant ${tenant.id} has no ${alg} key`);
@@ -104,8 +101,7 @@ export class KeyService {
   private async createFirstKeys(tenant: Tenant): Promise<SigningKeyRow[]> {
     const keys = await Promise.all(SIGNING_ALGORITHMS.map((alg) => this.generator.generate(tenant, alg)));
     return this.database.transaction(async (tx) => {
-      await this.database.lock(`signing keys ${tenant.id}`, tx);
-      if ((await this.repository.all(tenant, tx)).length === 0) await this.repository.insert(tenant, keys, tx);
+      if ((await this.repository.lockAll(tenant, tx)).length === 0) await this.repository.insert(tenant, keys, tx);
       return this.repository.all(tenant, tx);
     });
   }

@@ -1,16 +1,30 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { EventsModule } from '../events/events.module.js';
+import { TenantsModule } from '../tenants/tenants.module.js';
 import { DataKeyRow } from './data-key.entity.js';
 import { DataKeyRepository } from './data-key.repository.js';
 import { KeyGenerator } from './key-generator.js';
+import { KeyRotator } from './key-rotator.js';
+import { KeySchedule } from './key-schedule.js';
+import { KeyScheduleRepository } from './key-schedule.repository.js';
 import { KeyService } from './key.service.js';
 import { SigningKeyRow } from './signing-key.entity.js';
 import { SigningKeyRepository } from './signing-key.repository.js';
 import { Vault } from './vault.js';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([DataKeyRow, SigningKeyRow])],
-  providers: [DataKeyRepository, Vault, SigningKeyRepository, KeyGenerator, KeyService],
-  exports: [Vault, KeyService],
+  imports: [TypeOrmModule.forFeature([DataKeyRow, SigningKeyRow]), TenantsModule, EventsModule],
+  providers: [
+    DataKeyRepository,
+    Vault,
+    SigningKeyRepository,
+    KeyGenerator,
+    KeyService,
+    KeyRotator,
+    KeyScheduleRepository,
+    KeySchedule,
+  ],
+  exports: [Vault, KeyService, KeyRotator],
 })
 export class KeysModule {}

@@ -54,7 +54,7 @@ export class TenantService {
   }
 
   /** A setting comes from the tenant's variable, else the database, else `IDP_DEFAULT__…`, else what is built in. */
-  resolve({ id, name, settings, removedAt }: TenantRow): Tenant {
+  resolve({ id, name, settings, removedAt }: Pick<TenantRow, 'id' | 'name' | 'settings' | 'removedAt'>): Tenant {
     const { defaults, overrides } = this.config.settings;
     return {
       id,
