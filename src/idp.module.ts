@@ -1,4 +1,5 @@
 import { type DynamicModule, Module } from '@nestjs/common';
+import { AdminModule } from './admin/admin.module.js';
 import type { Clock } from './config/clock.js';
 import { ConfigModule } from './config/config.module.js';
 import { readVariables, type Variables } from './config/env-file.js';
@@ -19,7 +20,14 @@ export class IdpModule {
   static forRoot({ variables = readVariables(), clock }: IdpOptions = {}): DynamicModule {
     return {
       module: IdpModule,
-      imports: [ConfigModule.forRoot(variables, clock), DatabaseModule, HttpModule, HealthModule, ProvisioningModule],
+      imports: [
+        ConfigModule.forRoot(variables, clock),
+        DatabaseModule,
+        HttpModule,
+        HealthModule,
+        AdminModule,
+        ProvisioningModule,
+      ],
     };
   }
 }

@@ -10,7 +10,7 @@ import {
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { JsonErrorFilter, PageErrorFilter } from '../http/error.filter.js';
-import { notFound } from '../http/oauth.error.js';
+import { notFound, type OAuthError } from '../http/oauth.error.js';
 import { requestBrand } from '../http/pages/pages.js';
 import { requestOf, RequestValue } from '../http/request-value.js';
 import type { Tenant } from './tenant.js';
@@ -21,9 +21,11 @@ export const requestTenant = new RequestValue<Tenant>('TenantGuard');
 /** Hands a route the tenant that `TenantGuard` found. */
 export const CurrentTenant = requestTenant.decorator();
 
+export const noSuchTenant = (): OAuthError => notFound('there is no such tenant');
+
 const OUTLIVES_TENANT = 'lockstep:outlives-tenant';
 
-/** For what a receiver needs in order to check a removed tenant's last logout tokens. */
+/** For what a receiver needs to check a removed tenant's last logout tokens, and an operator to see them arrive. */
 export const OutlivesTenant = (): MethodDecorator => SetMetadata(OUTLIVES_TENANT, true);
 
 /** Resolves the route's `:tenant` segment, or answers 404. */
@@ -39,7 +41,7 @@ export class TenantGuard implements CanActivate {
     const { tenant: id } = request.params;
     const tenant = typeof id === 'string' ? await this.tenants.find(id) : undefined;
     if (!tenant || (tenant.removed && !this.reflector.get<boolean>(OUTLIVES_TENANT, context.getHandler()))) {
-      throw notFound('there is no such tenant');
+      throw noSuchTenant();
     }
     requestTenant.set(request, tenant);
     requestBrand.set(request, tenant);

@@ -1,0 +1,34 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { MoreThan, Repository } from 'typeorm';
+import { beyond, type PageRange } from '../../database/page-range.js';
+import { type Transaction, within } from '../../database/transaction.js';
+import type { TenantRef } from '../../tenants/tenant.js';
+import { AdminTokenRow } from './admin-token.entity.js';
+
+@Injectable()
+export class AdminTokenRepository {
+  constructor(@InjectRepository(AdminTokenRow) private readonly rows: Repository<AdminTokenRow>) {}
+
+  findByHash(tenant: TenantRef, hash: Buffer): Promise<AdminTokenRow | null> {
+    return this.rows.findOneBy({ tenantId: tenant.id, hash });
+  }
+
+  list(tenant: TenantRef, { after, limit }: PageRange): Promise<AdminTokenRow[]> {
+    const where = { tenantId: tenant.id, ...beyond('id', MoreThan, after) };
+    return this.rows.find({ where, order: { id: 'ASC' }, take: limit });
+  }
+
+  async insert(tenant: TenantRef, row: AdminTokenRow, tx: Transaction): Promise<void> {
+    await within(this.rows, tx).insert({ ...row, tenantId: tenant.id });
+  }
+
+  /** Gives false if there was no such token. */
+  async delete(tenant: TenantRef, id: string, tx: Transaction): Promise<boolean> {
+    return (await within(this.rows, tx).delete({ tenantId: tenant.id, id })).affected === 1;
+  }
+
+  async deleteAll(tenant: TenantRef, tx: Transaction): Promise<void> {
+    await within(this.rows, tx).delete({ tenantId: tenant.id });
+  }
+}

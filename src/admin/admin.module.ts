@@ -1,0 +1,60 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { ClientsModule } from '../clients/clients.module.js';
+import { EventsModule } from '../events/events.module.js';
+import { KeysModule } from '../keys/keys.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { TenantsModule } from '../tenants/tenants.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { AdminAuthenticator } from './access/admin-authenticator.js';
+import { AdminTokenRow } from './access/admin-token.entity.js';
+import { AdminTokenRepository } from './access/admin-token.repository.js';
+import { TokenAdminService } from './access/token-admin.service.js';
+import { API_CONTROLLERS } from './api-controllers.js';
+import { ClientAdminService } from './clients/client-admin.service.js';
+import { EventAdminService } from './events/event-admin.service.js';
+import { ProblemFilter } from './http/problem.filter.js';
+import { UnroutedRequests } from './http/unrouted-requests.js';
+import { KeyAdminService } from './keys/key-admin.service.js';
+import { Pager } from './pager.js';
+import { SessionAdminService } from './sessions/session-admin.service.js';
+import { RemovalRepository } from './tenants/removal.repository.js';
+import { TenantAdminService } from './tenants/tenant-admin.service.js';
+import { TenantRemover } from './tenants/tenant-remover.js';
+import { UserAdminService } from './users/user-admin.service.js';
+
+/** What the API, the command and the console all go through. Each checks its own input and returns views. */
+const SERVICES = [
+  TenantAdminService,
+  TokenAdminService,
+  ClientAdminService,
+  UserAdminService,
+  SessionAdminService,
+  EventAdminService,
+  KeyAdminService,
+];
+
+@Module({
+  imports: [
+    TypeOrmModule.forFeature([AdminTokenRow]),
+    TenantsModule,
+    EventsModule,
+    KeysModule,
+    SessionsModule,
+    ClientsModule,
+    UsersModule,
+  ],
+  controllers: [...API_CONTROLLERS],
+  providers: [
+    ...SERVICES,
+    AdminAuthenticator,
+    AdminTokenRepository,
+    Pager,
+    ProblemFilter,
+    UnroutedRequests,
+    RemovalRepository,
+    TenantRemover,
+  ],
+  exports: [...SERVICES, AdminAuthenticator],
+})
+export class AdminModule {}

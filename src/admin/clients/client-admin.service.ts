@@ -1,0 +1,109 @@
+import { Injectable } from '@nestjs/common';
+import { usesSecret } from '../../clients/client-consistency.js';
+import type { ClientRow } from '../../clients/client.entity.js';
+import { CLIENT_ID, ClientInput } from '../../clients/client.input.js';
+import { ClientRepository } from '../../clients/client.repository.js';
+import { type ClientChange, ClientService } from '../../clients/client.service.js';
+import { IdpConfig } from '../../config/idp-config.js';
+import { invalidInput, isRecord, validated } from '../../config/validation.js';
+import { isUniqueViolation } from '../../database/database-errors.js';
+import { Database } from '../../database/database.js';
+import type { Transaction } from '../../database/transaction.js';
+import { conflict, notFound } from '../../http/oauth.error.js';
+import { newSecret } from '../../keys/opaque-secret.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { mergePatch } from '../merge-patch.js';
+import { type Page, PageQuery, Pager } from '../pager.js';
+import type { ClientView } from './client.view.js';
+
+@Injectable()
+export class ClientAdminService {
+  constructor(
+    private readonly repository: ClientRepository,
+    private readonly clients: ClientService,
+    private readonly pager: Pager,
+    private readonly database: Database,
+    private readonly config: IdpConfig,
+  ) {}
+
+  async list(tenant: Tenant, query: unknown): Promise<Page<ClientView>> {
+    return this.pager.page(validated(PageQuery, query), {
+      name: `${tenant.id} clients`,
+      fetch: (range) => this.repository.list(tenant, range),
+      keyOf: ({ clientId }) => clientId,
+      show: (rows) => rows.map((row) => this.show(row)),
+    });
+  }
+
+  async read(tenant: Tenant, clientId: string): Promise<ClientView> {
+    return this.show(await this.find(tenant, clientId));
+  }
+
+  async create(tenant: Tenant, input: unknown, actor: string): Promise<ClientView> {
+    const checked = validated(ClientInput, input);
+    try {
+      return await this.database.transaction((tx) => this.save(tenant, checked, { actor }, tx));
+    } catch (error) {
+      throw isUniqueViolation(error) ? conflict('another client has this client_id') : error;
+    }
+  }
+
+  update(tenant: Tenant, clientId: string, patch: unknown, actor: string): Promise<ClientView> {
+    return this.database.transaction(async (tx) => {
+      const existing = this.editable(await this.find(tenant, clientId, tx));
+      const input = validated(ClientInput, mergePatch({ ...existing.metadata, client_id: clientId }, patch));
+      if (input.client_id !== clientId) throw invalidInput('client_id', 'cannot be changed');
+      if (isRecord(patch) && patch.client_secret === null && usesSecret(input)) {
+        throw invalidInput('client_secret', 'cannot be removed while token_endpoint_auth_method needs it');
+      }
+      return this.save(tenant, input, { actor, existing }, tx);
+    });
+  }
+
+  /** The old secret stops working with the commit. */
+  async replaceSecret(tenant: Tenant, clientId: string, actor: string): Promise<ClientView> {
+    const replacement = { client_secret: newSecret() };
+    return { ...(await this.update(tenant, clientId, replacement, actor)), ...replacement };
+  }
+
+  async remove(tenant: Tenant, clientId: string, actor: string): Promise<void> {
+    this.editable(await this.find(tenant, clientId));
+    await this.clients.remove(tenant, clientId, actor);
+  }
+
+  /** A client that needs a secret and has none is given one. A secret that the caller chose is never repeated. */
+  private async save(tenant: Tenant, input: ClientInput, change: ClientChange, tx: Transaction): Promise<ClientView> {
+    const needsSecret = usesSecret(input) && input.client_secret === undefined && !change.existing?.secretHash;
+    const generated = needsSecret ? { client_secret: newSecret() } : {};
+    return { ...this.show(await this.clients.save(tenant, { ...input, ...generated }, change, tx)), ...generated };
+  }
+
+  /** Inside a transaction, it also takes the client's lock. */
+  private async find(tenant: Tenant, clientId: string, tx?: Transaction): Promise<ClientRow> {
+    const row =
+      CLIENT_ID.test(clientId) &&
+      (await (tx ? this.repository.lock(tenant, clientId, tx) : this.repository.find(tenant, clientId)));
+    if (!row) throw notFound('there is no such client');
+    return row;
+  }
+
+  private editable(row: ClientRow): ClientRow {
+    if (this.belongsToFile(row)) throw conflict('the config file names this client; change it there');
+    return row;
+  }
+
+  /** Without a config file, what one once named is free again. */
+  private belongsToFile(row: ClientRow): boolean {
+    return row.fromFile && this.config.configFile !== undefined;
+  }
+
+  private show(row: ClientRow): ClientView {
+    const { clientId, metadata, createdAt } = row;
+    return {
+      client_id: clientId,
+      ...metadata,
+      from_file: this.belongsToFile(row),
+      created_at: createdAt.toISOString(),
+    };
+  }
+}

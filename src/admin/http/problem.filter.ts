@@ -1,0 +1,46 @@
+import { STATUS_CODES } from 'node:http';
+import { Catch } from '@nestjs/common';
+import { IsOptional } from 'class-validator';
+import type { Response } from 'express';
+import { type InputProblem, InvalidInputError } from '../../config/validation.js';
+import { isForeignKeyViolation } from '../../database/database-errors.js';
+import { ErrorFilter } from '../../http/error.filter.js';
+import { conflict, type OAuthError } from '../../http/oauth.error.js';
+import { sendJson } from '../../http/responses.js';
+import { INTEGER, listOf, Shown, TEXT } from '../view-fields.js';
+
+export const PROBLEM_TYPE = 'application/problem+json';
+const MAX_ERRORS = 100;
+
+class FieldProblem implements InputProblem {
+  @Shown(TEXT, 'Such as redirect_uris[1]; empty for the input as a whole') path!: string;
+  @Shown(TEXT) message!: string;
+}
+
+/** RFC 9457 */
+export class Problem {
+  @Shown(TEXT, 'Always about:blank: the status says what kind of problem it is') type!: string;
+  @Shown(TEXT) title!: string;
+  @Shown(INTEGER) status!: number;
+  @Shown(TEXT, 'What to mend') detail!: string;
+  @IsOptional() @Shown(listOf(FieldProblem), 'Where the input is wrong') errors?: FieldProblem[];
+}
+
+@Catch()
+export class ProblemFilter extends ErrorFilter {
+  override catch(...[thrown, host]: Parameters<ErrorFilter['catch']>): void {
+    const overtaken = isForeignKeyViolation(thrown);
+    super.catch(overtaken ? conflict('another change came in between; read again and retry') : thrown, host);
+  }
+
+  protected send({ status, message, cause }: OAuthError, response: Response): void {
+    const problem: Problem = {
+      type: 'about:blank',
+      title: STATUS_CODES[status] ?? 'Error',
+      status,
+      detail: message,
+      ...(cause instanceof InvalidInputError && { errors: cause.problems.slice(0, MAX_ERRORS) }),
+    };
+    sendJson(response, problem, status, PROBLEM_TYPE);
+  }
+}

@@ -1,0 +1,43 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import type { Express, NextFunction, Request, Response } from 'express';
+import { invalidRequest, notFound } from '../../http/oauth.error.js';
+import { ProblemFilter } from './problem.filter.js';
+
+/**
+ * Answers with a problem whatever is under `/admin` and reaches no route. Nest calls this hook after it has added every
+ * route and before its own last resorts, so a host application's routes under `/admin` keep working.
+ */
+@Injectable()
+export class UnroutedRequests implements OnModuleInit {
+  constructor(
+    private readonly adapterHost: HttpAdapterHost,
+    private readonly problems: ProblemFilter,
+  ) {}
+
+  onModuleInit(): void {
+    // A command has no HTTP server.
+    const app = this.adapterHost.httpAdapter?.getInstance<Express>();
+    if (!app) return;
+    // Or `/admin/token` would be the token endpoint of a tenant named `admin`.
+    app.param('tenant', (request, _response, next, id) =>
+      id === 'admin' && !request.path.startsWith('/admin/v1/') && request.path.startsWith('/admin/')
+        ? next('route')
+        : next(),
+    );
+    app.use(
+      '/admin',
+      (_request: Request, _response: Response, next: NextFunction) =>
+        next(notFound('nothing answers this method at this address')),
+      (error: unknown, request: Request, response: Response, next: NextFunction) =>
+        this.problems.catch(explained(error), new ExecutionContextHost([request, response, next])),
+    );
+  }
+}
+
+/** Express refuses a path that it cannot decode, and a host's parser a body, with a message that quotes it. */
+function explained(error: unknown): unknown {
+  const { status, expose } = Object(error) as { status?: number; expose?: boolean };
+  return error instanceof URIError || expose ? invalidRequest('the URL or the body is malformed', status) : error;
+}

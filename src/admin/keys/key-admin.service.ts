@@ -1,0 +1,36 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../../config/clock.js';
+import { validated } from '../../config/validation.js';
+import { notFound } from '../../http/oauth.error.js';
+import { KeyRotator } from '../../keys/key-rotator.js';
+import { KeyService } from '../../keys/key.service.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { type Page, wholeList } from '../pager.js';
+import { type KeyView, RotationInput, showKey } from './key.view.js';
+
+@Injectable()
+export class KeyAdminService {
+  constructor(
+    private readonly keys: KeyService,
+    private readonly rotator: KeyRotator,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Newest first. */
+  async list(tenant: Tenant): Promise<Page<KeyView>> {
+    const keys = await this.keys.keysOf(tenant);
+    const now = this.clock.now();
+    return wholeList(keys.map((key) => showKey(key, now)));
+  }
+
+  /** Gives all the keys as they are afterwards. */
+  async rotate(tenant: Tenant, input: unknown, actor: string): Promise<Page<KeyView>> {
+    const { immediate = false } = validated(RotationInput, input);
+    await this.rotator.rotate(tenant, immediate, actor);
+    return this.list(tenant);
+  }
+
+  async revoke(tenant: Tenant, kid: string, actor: string): Promise<void> {
+    if (!(await this.rotator.revoke(tenant, kid, actor))) throw notFound('there is no such key');
+  }
+}

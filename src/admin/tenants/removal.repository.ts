@@ -1,0 +1,90 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../../database/database.js';
+import { Statement } from '../../database/statement.js';
+import type { Transaction } from '../../database/transaction.js';
+import type { TenantRef } from '../../tenants/tenant.js';
+
+/** What a removed tenant still owes its applications. */
+export interface Debts {
+  sessions: boolean;
+  /** A sign-in raced the removal, and no bulk end covers its session. */
+  lateSessions: boolean;
+  deliveries: boolean;
+}
+
+const FIND_REMOVED = new Statement(`SELECT id FROM tenants WHERE removed_at <= :before ORDER BY removed_at`);
+
+const CLAIM = new Statement(`
+  SELECT FROM tenants WHERE id = :tenantId AND removed_at IS NOT NULL FOR NO KEY UPDATE SKIP LOCKED`);
+
+// One statement, so one snapshot: an end deletes its session and writes its deliveries in one commit.
+const FIND_DEBTS = new Statement(`
+  SELECT newest IS NOT NULL AS sessions,
+         newest IS NOT NULL AND NOT EXISTS (
+           SELECT FROM bulk_ends WHERE tenant_id = :tenantId AND before_serial > newest
+         ) AS "lateSessions",
+         EXISTS (SELECT FROM deliveries WHERE tenant_id = :tenantId AND status = 'pending') AS deliveries
+  FROM (SELECT max(serial) AS newest FROM op_sessions WHERE tenant_id = :tenantId) s`);
+
+// The catalogue is asked, so that no list has to be kept in step with the migrations. `chain` follows foreign keys
+// upwards from each table.
+const FIND_TABLES = new Statement(`
+  WITH RECURSIVE owned AS (
+    SELECT c.oid FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid
+    WHERE c.relkind = 'r' AND c.relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = 'tenants'::regclass)
+      AND a.attname = 'tenant_id' AND a.atttypid IN ('text'::regtype, 'varchar'::regtype)
+  ), chain AS (
+    SELECT oid, oid AS top, ARRAY[oid] AS path FROM owned
+    UNION ALL
+    SELECT chain.oid, k.confrelid, path || k.confrelid FROM chain
+    JOIN pg_constraint k ON k.contype = 'f' AND k.conrelid = chain.top AND k.confrelid <> ALL (path)
+  )
+  SELECT oid::regclass::text AS name FROM chain
+  WHERE oid NOT IN ('op_sessions'::regclass, 'client_sessions'::regclass)
+  GROUP BY oid
+  ORDER BY bool_or(top = 'users'::regclass) DESC, oid = 'signing_keys'::regclass, max(cardinality(path)) DESC, name`);
+
+const DELETE_TENANT = new Statement(`DELETE FROM tenants WHERE id = :tenantId AND removed_at IS NOT NULL`);
+
+/** For `TenantRemover` alone. Table names come from the catalogue, quoted by PostgreSQL, never from outside. */
+@Injectable()
+export class RemovalRepository {
+  constructor(private readonly database: Database) {}
+
+  findRemoved(before: Date): Promise<TenantRef[]> {
+    return this.database.run(FIND_REMOVED, { before });
+  }
+
+  /**
+   * Every table with a `tenant_id`, in the order of deletion: a table before those that it refers to, users as early and
+   * signing keys as late as that allows. Sessions are left out, since they may only be ended.
+   */
+  async findTables(): Promise<string[]> {
+    return (await this.database.run<{ name: string }>(FIND_TABLES, {})).map(({ name }) => name);
+  }
+
+  /** Gives false if another replica is at work on the tenant, or has finished. */
+  async claim(tenant: TenantRef, tx: Transaction): Promise<boolean> {
+    return (await this.database.run(CLAIM, { tenantId: tenant.id }, tx)).length > 0;
+  }
+
+  async findDebts(tenant: TenantRef, tx: Transaction): Promise<Debts> {
+    const [debts] = await this.database.run<Debts>(FIND_DEBTS, { tenantId: tenant.id }, tx);
+    return debts as Debts;
+  }
+
+  async hasRows(tenant: TenantRef, table: string, tx: Transaction): Promise<boolean> {
+    const statement = new Statement(`SELECT FROM ${table} WHERE tenant_id = :tenantId LIMIT 1`);
+    return (await this.database.run(statement, { tenantId: tenant.id }, tx)).length > 0;
+  }
+
+  async deleteRows(tenant: TenantRef, table: string, limit: number, tx: Transaction): Promise<void> {
+    const statement = new Statement(`
+      DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE tenant_id = :tenantId LIMIT :limit))`);
+    await this.database.run(statement, { tenantId: tenant.id, limit }, tx);
+  }
+
+  async deleteTenant(tenant: TenantRef, tx: Transaction): Promise<void> {
+    await this.database.run(DELETE_TENANT, { tenantId: tenant.id }, tx);
+  }
+}

@@ -1,0 +1,120 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../../config/clock.js';
+import { IdpConfig } from '../../config/idp-config.js';
+import { Log } from '../../config/log.js';
+import { mergeSettings } from '../../config/tenant-settings.js';
+import { invalidInput, validated } from '../../config/validation.js';
+import { isUniqueViolation } from '../../database/database-errors.js';
+import { Database } from '../../database/database.js';
+import type { PageRange } from '../../database/page-range.js';
+import { AuditTrail } from '../../events/audit-trail.js';
+import { conflict } from '../../http/oauth.error.js';
+import { SessionEnder } from '../../sessions/session-ender.js';
+import type { TenantRow } from '../../tenants/tenant.entity.js';
+import { noSuchTenant } from '../../tenants/tenant.guard.js';
+import { TenantInput } from '../../tenants/tenant.input.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { TenantRepository } from '../../tenants/tenant.repository.js';
+import { TenantService } from '../../tenants/tenant.service.js';
+import { AdminTokenRepository } from '../access/admin-token.repository.js';
+import { mergePatch } from '../merge-patch.js';
+import { type Page, PageQuery, Pager } from '../pager.js';
+import { fileKeysOf, flatSettings, showTenant, type TenantView } from './tenant.view.js';
+
+type Editable = Pick<TenantRow, 'name' | 'settings'>;
+
+@Injectable()
+export class TenantAdminService {
+  constructor(
+    private readonly repository: TenantRepository,
+    private readonly tenants: TenantService,
+    private readonly tokens: AdminTokenRepository,
+    private readonly ender: SessionEnder,
+    private readonly pager: Pager,
+    private readonly database: Database,
+    private readonly audit: AuditTrail,
+    private readonly config: IdpConfig,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {}
+
+  /** `onlyId` narrows the list to the one tenant that the caller may know of. */
+  async list(query: unknown, onlyId?: string): Promise<Page<TenantView>> {
+    const fetch = async (range: PageRange): Promise<TenantRow[]> =>
+      onlyId === undefined ? this.repository.list(range) : [present(await this.repository.find(onlyId))];
+    return this.pager.page(validated(PageQuery, query), {
+      name: 'tenants',
+      fetch,
+      keyOf: ({ id }) => id,
+      show: (rows) => rows.map((row) => this.show(row)),
+    });
+  }
+
+  async read(tenant: Tenant): Promise<TenantView> {
+    return this.show(present(await this.repository.find(tenant.id)));
+  }
+
+  async create(input: unknown, actor: string): Promise<TenantView> {
+    const checked = validated(TenantInput, input);
+    try {
+      return await this.database.transaction(async (tx) => {
+        const row = await this.tenants.create(checked, tx);
+        await this.audit.record(this.tenants.resolve(row), { type: 'tenant.created', actor }, tx);
+        return this.show(row);
+      });
+    } catch (error) {
+      if (!isUniqueViolation(error)) throw error;
+      const isBeingRemoved = (await this.repository.find(checked.id))?.removedAt;
+      throw conflict(isBeingRemoved ? 'a tenant with this id is still being removed' : 'another tenant has this id');
+    }
+  }
+
+  update(tenant: Tenant, patch: unknown, actor: string): Promise<TenantView> {
+    return this.database.transaction(async (tx) => {
+      const row = present(await this.repository.lock(tenant.id, tx));
+      const input = validated(TenantInput, mergePatch({ id: row.id, name: row.name, ...row.settings }, patch));
+      if (input.id !== row.id) throw invalidInput('id', 'cannot be changed');
+      const wanted = { name: input.name ?? null, settings: mergeSettings(input) };
+      const fields = differences(row, wanted);
+      const owned = fields.filter((field) => fileKeysOf(row, this.config).includes(field));
+      if (owned.length > 0) throw conflict(`the config file sets ${owned.join(', ')}; change it there`);
+      if (fields.length === 0) return this.show(row);
+
+      const updated = await this.tenants.update(row, wanted, tx);
+      // Under the settings from before, so that a shorter retention does not erase the record of who shortened it.
+      await this.audit.record(this.tenants.resolve(row), { type: 'tenant.updated', actor, detail: { fields } }, tx);
+      return this.show(updated);
+    });
+  }
+
+  /** Closes the tenant and kills its sessions. `TenantRemover` deletes its rows once its applications have been told. */
+  async remove(tenant: Tenant, actor: string): Promise<void> {
+    await this.database.transaction(async (tx) => {
+      const row = present(await this.repository.lock(tenant.id, tx));
+      if (fileKeysOf(row, this.config).includes('id')) {
+        throw conflict('the config file names this tenant; take it out of the file first');
+      }
+      await this.tenants.update(row, { removedAt: this.clock.now() }, tx);
+      await this.tokens.deleteAll(tenant, tx);
+      await this.ender.endTenantSessions(tenant, { reason: 'tenant_removed', actor }, tx);
+      await this.audit.record(tenant, { type: 'tenant.deleted', actor }, tx);
+    });
+    // Its audit trail goes with it.
+    this.log.info('a tenant was deleted', { tenant: tenant.id, actor });
+  }
+
+  private show(row: TenantRow): TenantView {
+    return showTenant(row, this.tenants.resolve(row), this.config);
+  }
+}
+
+function present(row: TenantRow | null): TenantRow {
+  if (!row || row.removedAt) throw noSuchTenant();
+  return row;
+}
+
+function differences(before: Editable, after: Editable): string[] {
+  const flat = ({ name, settings }: Editable): Map<string, unknown> => flatSettings(settings).set('name', name);
+  const [one, other] = [flat(before), flat(after)];
+  return [...new Set([...one.keys(), ...other.keys()])].filter((key) => one.get(key) !== other.get(key));
+}

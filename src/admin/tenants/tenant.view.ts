@@ -1,0 +1,72 @@
+import type { IdpConfig } from '../../config/idp-config.js';
+import { type JsonSchema, schemaOf } from '../../config/json-schema.js';
+import { BUILT_IN_SETTINGS, SettingsInput, type TenantSettings } from '../../config/tenant-settings.js';
+import type { TenantRow } from '../../tenants/tenant.entity.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { choice, FLAG, orNull, Shown, TEXT, TIME } from '../view-fields.js';
+
+const SETTING_SOURCES = ['tenant_variable', 'config_file', 'database', 'default_variable', 'built_in'] as const;
+type SettingSource = (typeof SETTING_SOURCES)[number];
+
+/** A group with all its settings, where one that is "none" by default may be null. */
+function effective(group: keyof TenantSettings): JsonSchema {
+  const schema = schemaOf(SettingsInput).properties?.[group];
+  const fields = Object.entries(schema?.properties ?? {}).map(([key, field]): [string, JsonSchema] => [
+    key,
+    Reflect.get(BUILT_IN_SETTINGS[group], key) === null ? orNull(field) : field,
+  ]);
+  return { ...schema, properties: Object.fromEntries(fields), required: fields.map(([key]) => key) };
+}
+
+export class TenantView implements TenantSettings {
+  @Shown(TEXT) id!: string;
+  @Shown(TEXT) name!: string;
+  @Shown(TEXT) issuer!: string;
+  @Shown(FLAG, 'The config file names it, so it cannot be deleted here') from_file!: boolean;
+  @Shown(TIME) created_at!: string;
+  @Shown(effective('session')) session!: TenantSettings['session'];
+  @Shown(effective('tokens')) tokens!: TenantSettings['tokens'];
+  @Shown(effective('logout')) logout!: TenantSettings['logout'];
+  @Shown(effective('keys')) keys!: TenantSettings['keys'];
+  @Shown(effective('audit')) audit!: TenantSettings['audit'];
+  @Shown(
+    { type: 'object', additionalProperties: choice(SETTING_SOURCES) },
+    'Where each setting comes from, by names such as session.timeout_seconds',
+  )
+  sources!: Record<string, SettingSource>;
+}
+
+/** Without a config file, what one once named is free again. */
+export function fileKeysOf(row: TenantRow, config: IdpConfig): string[] {
+  return config.configFile === undefined ? [] : row.fileKeys;
+}
+
+/** By names such as `session.timeout_seconds`. */
+export function flatSettings(settings: SettingsInput = {}): Map<string, unknown> {
+  return new Map(
+    Object.entries(settings).flatMap(([group, values]: [string, object]) =>
+      Object.entries(values).map(([key, value]): [string, unknown] => [`${group}.${key}`, value]),
+    ),
+  );
+}
+
+export function showTenant(row: TenantRow, { id, name, issuer, settings }: Tenant, config: IdpConfig): TenantView {
+  const fileKeys = fileKeysOf(row, config);
+  const overrides = flatSettings(config.settings.overrides.get(id));
+  const stored = flatSettings(row.settings);
+  const defaults = flatSettings(config.settings.defaults);
+  const sourceOf = (key: string): SettingSource => {
+    if (overrides.has(key)) return 'tenant_variable';
+    if (stored.has(key)) return fileKeys.includes(key) ? 'config_file' : 'database';
+    return defaults.has(key) ? 'default_variable' : 'built_in';
+  };
+  return {
+    id,
+    name,
+    issuer,
+    from_file: fileKeys.includes('id'),
+    created_at: row.createdAt.toISOString(),
+    ...settings,
+    sources: Object.fromEntries([...flatSettings(settings).keys()].map((key) => [key, sourceOf(key)])),
+  };
+}

@@ -1,0 +1,76 @@
+import { Injectable } from '@nestjs/common';
+import { invalidInput, isRecord, validated } from '../../config/validation.js';
+import { Database } from '../../database/database.js';
+import type { Transaction } from '../../database/transaction.js';
+import { notFound } from '../../http/oauth.error.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import type { User } from '../../users/user.entity.js';
+import { SUB, UserInput } from '../../users/user.input.js';
+import { UserRepository } from '../../users/user.repository.js';
+import { UserService } from '../../users/user.service.js';
+import { mergePatch } from '../merge-patch.js';
+import { type Page, Pager } from '../pager.js';
+import { showUser, UserQuery, type UserView } from './user.view.js';
+
+@Injectable()
+export class UserAdminService {
+  constructor(
+    private readonly repository: UserRepository,
+    private readonly users: UserService,
+    private readonly pager: Pager,
+    private readonly database: Database,
+  ) {}
+
+  async list(tenant: Tenant, query: unknown): Promise<Page<UserView>> {
+    const checked = validated(UserQuery, query);
+    return this.pager.page(checked, {
+      name: `${tenant.id} users`,
+      fetch: (range) => this.repository.list(tenant, checked.username_prefix ?? '', range),
+      keyOf: ({ usernameKey }) => usernameKey,
+      show: (users) => users.map(showUser),
+    });
+  }
+
+  async read(tenant: Tenant, sub: string): Promise<UserView> {
+    return showUser(await this.find(tenant, sub));
+  }
+
+  async create(tenant: Tenant, input: unknown, actor: string): Promise<UserView> {
+    const user = await this.users.build(tenant, validated(UserInput, input));
+    await this.database.transaction((tx) => this.users.create(tenant, user, actor, tx));
+    return showUser(user);
+  }
+
+  /** The patch is applied twice: first to hash its password with no lock held, and then to the locked row. */
+  async update(tenant: Tenant, sub: string, patch: unknown, actor: string): Promise<UserView> {
+    const { passwordHash } = await this.users.build(tenant, patched(await this.find(tenant, sub), patch));
+    const setsPassword = isRecord(patch) && (patch.password !== undefined || patch.password_hash !== undefined);
+    return this.database.transaction(async (tx) => {
+      const user = await this.find(tenant, sub, tx);
+      const profile = { ...patched(user, patch), password: undefined };
+      const { username, claims, roles, disabled } = await this.users.build(tenant, profile);
+      const changes = { username, claims, roles, disabled, ...(setsPassword && { passwordHash }) };
+      return showUser(await this.users.update(tenant, user, changes, { actor }, tx));
+    });
+  }
+
+  remove(tenant: Tenant, sub: string, actor: string): Promise<void> {
+    return this.database.transaction(async (tx) =>
+      this.users.remove(tenant, await this.find(tenant, sub, tx), actor, tx),
+    );
+  }
+
+  /** The user, or a 404. Inside a transaction, it also takes the user's lock. */
+  async find(tenant: Tenant, sub: string, tx?: Transaction): Promise<User> {
+    const user =
+      SUB.test(sub) && (await (tx ? this.repository.lock(tenant, sub, tx) : this.repository.findBySub(tenant, sub)));
+    if (!user) throw notFound('there is no such user');
+    return user;
+  }
+}
+
+function patched({ sub, username, claims, roles, disabled }: User, patch: unknown): UserInput {
+  const input = validated(UserInput, mergePatch({ ...claims, sub, username, roles, disabled }, patch));
+  if (input.sub !== sub) throw invalidInput('sub', 'cannot be changed');
+  return input;
+}
