@@ -12,6 +12,7 @@ import { AdminTokenRepository } from './access/admin-token.repository.js';
 import { TokenAdminService } from './access/token-admin.service.js';
 import { API_CONTROLLERS } from './api-controllers.js';
 import { ClientAdminService } from './clients/client-admin.service.js';
+import { DocsController } from './docs/docs.controller.js';
 import { EventAdminService } from './events/event-admin.service.js';
 import { ProblemFilter } from './http/problem.filter.js';
 import { UnroutedRequests } from './http/unrouted-requests.js';
@@ -44,7 +45,7 @@ const SERVICES = [
     ClientsModule,
     UsersModule,
   ],
-  controllers: [...API_CONTROLLERS],
+  controllers: [...API_CONTROLLERS, DocsController],
   providers: [
     ...SERVICES,
     AdminAuthenticator,

@@ -33,13 +33,13 @@ export class AdminAuthenticator {
     if (adminToken === undefined) throw notFound('this is switched off until IDP_ADMIN_TOKEN is set');
     const token = /^Bearer +(\S.*)$/i.exec(headers.authorization ?? '')?.[1];
     if (token === undefined) throw unauthorized('send an admin token as "Authorization: Bearer"', '');
-    if (secretsMatch(token, adminToken)) return { actor: 'root_token' };
+    if (secretsMatch(token, adminToken)) return { actor: 'root token' };
 
     const id = TENANT_TOKEN.exec(token)?.[1];
     // The database compares digests, so its timing tells nothing of a token.
     const row = id === undefined ? null : await this.tokens.findByHash({ id }, sha256(token));
     if (!row) throw unauthorized('the token is not valid', ', error="invalid_token"');
-    return { actor: `token:${row.id}`, tenantId: row.tenantId };
+    return { actor: `token ${row.id}`, tenantId: row.tenantId };
   }
 }
 

@@ -8,7 +8,7 @@ export class AdminTokenInput {
 }
 
 export class AdminTokenView {
-  @Shown(UUID, 'The audit trail calls its holder token:{id}') id!: string;
+  @Shown(UUID, 'The audit trail calls its holder "token {id}"') id!: string;
   @Shown(TEXT) name!: string;
   @Shown(TIME) created_at!: string;
 }
