@@ -5,6 +5,8 @@ import { invalidInput, joinPath } from '../config/validation.js';
 /** The only scalars that are not text. `007`, `1e3` and `no` stay as they were written. */
 const NOTHING: ScalarTag = { tag: 'tag:yaml.org,2002:null', default: true, test: /^(~|null)?$/, resolve: () => null };
 
+const WORD = /^([\w.#-]+|<<)$/;
+const NO_WORD = '?';
 const MAX_ALIAS_USES = 100_000;
 const QUOTE_IT = 'put the value in single quotes';
 
@@ -56,7 +58,7 @@ export function parseYaml(source: string): unknown {
 }
 
 function syntaxError(document: Document, { code, pos: [offset] }: YAMLError, lines: LineCounter): Error {
-  const path = [...places(document.contents)].findLast(({ start }) => start <= offset)?.path;
+  const path = [...places(document.contents)].findLast(({ start }) => start <= offset)?.path.replace(/\.?\?.*/, '');
   const message = SYNTAX_MESSAGES[code] ?? `is not valid YAML; check the indentation, or ${QUOTE_IT}`;
   const { line } = lines.linePos(offset);
   return invalidInput(path ? `${path} (line ${line})` : `line ${line}`, message);
@@ -74,13 +76,16 @@ function* places(node: Node | null, path = '', start = node?.range?.[0] ?? 0): G
   }
 }
 
+/** Anything but a word is not shown: it is a value that a slip has turned into a key, and may be a secret. */
 function nameOf(key: unknown): string {
-  return isScalar(key) ? (key.source ?? '') : '?';
+  return isScalar(key) && WORD.test(key.source ?? '') ? (key.source ?? '') : NO_WORD;
 }
 
 function ambiguity(path: string, node: Node, anchors: Set<string>): string | undefined {
   if (isAlias(node)) return anchors.has(node.source) ? undefined : `begins with "*" but names no anchor; ${QUOTE_IT}`;
-  if (isMap(node)) return node.items.every(({ key }) => isScalar(key)) ? undefined : `has a key that is not text`;
+  if (isMap(node) && node.items.some(({ key, value }) => nameOf(key) === NO_WORD || value === null)) {
+    return `has an entry that is not "key: value"; if it is part of a value, ${QUOTE_IT}`;
+  }
   if (!isScalar(node) || node.type !== 'PLAIN') return undefined;
   if (node.anchor && node.value === null) return `begins with "&"; ${QUOTE_IT}`;
   if (node.tag === '!') return SYNTAX_MESSAGES.TAG_RESOLVE_FAILED;

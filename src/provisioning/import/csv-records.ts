@@ -20,6 +20,7 @@ export async function* csvRecords(lines: AsyncIterable<string>, header: Header):
   const parser = parse({
     delimiter: header.delimiter,
     record_delimiter: '\n',
+    ltrim: header.isSpaced,
     relax_column_count: true,
     relax_quotes: true,
     max_record_size: LONGEST_RECORD,

@@ -9,6 +9,8 @@ const DELIMITERS = [',', ';', '\t'];
 export interface Header {
   line: number;
   delimiter: string;
+  /** Typed as `a, b, c`: a space after a delimiter belongs to no cell. */
+  isSpaced: boolean;
   headings: string[];
   /** By column. None for one that has no heading, or is ignored. */
   fields: (Field | undefined)[];
@@ -40,5 +42,6 @@ export function findHeader(lines: string[], ignoreUnknownColumns: boolean): Head
 function readAsHeader(text: string, line: number, delimiter: string): Header {
   const [cells = []] = parse(text, { delimiter, relax_quotes: true, skip_records_with_error: true });
   const headings = cells.map((cell) => cell.trim());
-  return { line, delimiter, headings, fields: headings.map(fieldOf) };
+  const isSpaced = delimiter !== '\t' && cells.length > 1 && cells.join(delimiter) === headings.join(`${delimiter} `);
+  return { line, delimiter, isSpaced, headings, fields: headings.map(fieldOf) };
 }

@@ -20,12 +20,23 @@ export interface Standing {
 const ROWS = `json_to_recordset($1) AS r(line int, "usernameKey" text, sub text)`;
 
 /**
+ * The planner believes that a tenant which it has no statistics for is empty, and for a plain `=` may walk all its
+ * users in the wrong index, once for each row. With sorting switched off, only the right index can answer this.
+ */
+function someUserHas(column: string, value: string): string {
+  return `(SELECT ${column} = ${value} FROM users WHERE tenant_id = $2 AND ${column} >= ${value}
+           ORDER BY ${column} LIMIT 1) IS TRUE`;
+}
+
+/**
  * What a file has named so far is kept in a temporary table, not in memory. No statement is prepared: the tables grow
  * a thousandfold within the transaction, and a plan made for the first batch would scan them for every later one.
  */
 @Injectable()
 export class ImportRepository {
   async begin({ manager }: Transaction): Promise<void> {
+    // A sort that cannot be avoided then looks so costly that it would be compiled.
+    await manager.query(`SET LOCAL enable_sort = off; SET LOCAL jit = off`);
     await manager.query(
       `CREATE TEMPORARY TABLE import_keys (key text COLLATE "C" PRIMARY KEY, line int) ON COMMIT DROP`,
     );
@@ -43,8 +54,8 @@ export class ImportRepository {
     return manager.query(
       `SELECT (SELECT line FROM import_keys WHERE key = 'username ' || r."usernameKey") AS "usernameLine",
               (SELECT line FROM import_keys WHERE key = 'sub ' || r.sub) AS "subLine",
-              (SELECT 1 FROM users WHERE tenant_id = $2 AND username_key = r."usernameKey") IS NOT NULL AS "usernameExists",
-              (SELECT 1 FROM users WHERE tenant_id = $2 AND sub = r.sub) IS NOT NULL AS "subExists"
+              ${someUserHas('username_key', 'r."usernameKey"')} AS "usernameExists",
+              ${someUserHas('sub', 'r.sub')} AS "subExists"
        FROM ${ROWS} ORDER BY r.line`,
       [json, tenant.id],
     );

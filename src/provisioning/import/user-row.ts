@@ -43,7 +43,7 @@ function checkShape({ cells, text }: CsvRecord, { headings, fields }: Header): v
 
   const password = cells[fields.indexOf('password')] ?? '';
   const isQuoted = text.includes(`"${password.replaceAll('"', '""')}"`);
-  // In `ana, secret, Ana` the spaces are padding; in `ana, secret,Ana` the password has one, and is never trimmed.
+  // A password is never trimmed, but in a row whose other cells are padded its spaces may be padding too.
   if (isPadded(password) && !isQuoted && cells.filter(isPadded).length > 1) {
     throw invalidInput('password', 'has spaces around it that may or may not belong to it; remove them or quote it');
   }
@@ -69,8 +69,15 @@ function valueOf(field: Field, cell: string): unknown {
   if (DIGITS_AS_TEXT.includes(field) && /^\d([.,]\d+)?E\+\d+$/i.test(text)) {
     throw invalidInput(field, 'is a number that a spreadsheet has rounded; format the column as text');
   }
+  if (field === 'birthdate') return withYearFirst(text);
   if (FLAGS.includes(field)) return text.replace(/^(yes|y|1)$/i, 'true').replace(/^(no|n|0)$/i, 'false');
   return field === 'roles' ? text.split(/\s*[,;|]\s*/).filter(Boolean) : text;
+}
+
+/** Only a date that begins with its year has one reading. */
+function withYearFirst(date: string): string {
+  const parts = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(date)?.slice(1);
+  return parts?.map((part) => part.padStart(2, '0')).join('-') ?? date;
 }
 
 function isBlank(cell: string): boolean {
