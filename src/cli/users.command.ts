@@ -1,17 +1,13 @@
 import type { Command } from 'commander';
+import { tenantCommand } from './options.js';
 import type { ImportFlags } from './users.js';
 
 export function addUsers(program: Command): void {
-  program
-    .command('users')
-    .description('import users')
-    .command('import')
-    .description('create the users of a CSV file, all or none, and skip those who exist')
+  const users = program.command('users').description('import users');
+  tenantCommand(users, 'import', 'create the users of a CSV file, all or none, and skip those who exist')
     .argument('<file>', 'a CSV file with a username column, or - for standard input')
-    .requiredOption('--tenant <id>', 'the tenant')
     .option('--dry-run', 'check the file and count, but create no one')
     .option('--encoding <name>', 'for a file that is not UTF-8, UTF-16 or Windows-1252, such as shift_jis')
     .option('--ignore-unknown-columns', 'leave unknown columns out instead of refusing the file')
-    .option('--json', 'print JSON')
     .action(async (file: string, flags: ImportFlags) => (await import('./users.js')).importUsers(file, flags));
 }

@@ -7,7 +7,7 @@ import { isAddressOrRange, isLoopbackHost } from './network-addresses.js';
 const CommaSeparated = (): PropertyDecorator =>
   Transform(({ value }: { value: string }) => value.split(/[\s,]+/).filter(Boolean));
 
-const longEnough = (value: string): string | undefined =>
+export const longEnough = (value: string): string | undefined =>
   value.length >= 32 ? undefined : 'must be 32 characters or more';
 
 function publicUrl(value: string): string | undefined {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
+import { type Transaction, within } from '../database/transaction.js';
 import { DataKeyRow } from './data-key.entity.js';
 
 /** Data keys belong to the installation, not to a tenant. */
@@ -8,12 +9,16 @@ import { DataKeyRow } from './data-key.entity.js';
 export class DataKeyRepository {
   constructor(@InjectRepository(DataKeyRow) private readonly rows: Repository<DataKeyRow>) {}
 
-  all(): Promise<DataKeyRow[]> {
-    return this.rows.find({ order: { version: 'ASC' } });
+  all(tx?: Transaction): Promise<DataKeyRow[]> {
+    return within(this.rows, tx).find({ order: { version: 'ASC' } });
   }
 
   /** Of replicas that start together, the first one's key stays. */
   async insertIfAbsent(row: DataKeyRow): Promise<void> {
     await this.rows.createQueryBuilder().insert().values(row).orIgnore().execute();
+  }
+
+  async save(rows: DataKeyRow[], tx: Transaction): Promise<void> {
+    await within(this.rows, tx).upsert(rows, ['version']);
   }
 }

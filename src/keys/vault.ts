@@ -3,6 +3,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { CompactEncrypt, compactDecrypt } from 'jose';
 import { ConfigurationError } from '../config/configuration.error.js';
 import { DatabaseServer } from '../database/database-server.js';
+import { Database } from '../database/database.js';
 import { DataKeyRepository } from './data-key.repository.js';
 
 const WRAPPING = 'PBES2-HS512+A256KW';
@@ -21,6 +22,7 @@ export class Vault implements OnModuleInit {
   constructor(
     private readonly repository: DataKeyRepository,
     private readonly server: DatabaseServer,
+    private readonly database: Database,
   ) {}
 
   async onModuleInit(): Promise<void> {
@@ -56,6 +58,20 @@ export class Vault implements OnModuleInit {
   mac(context: string, text: string): Buffer {
     if (!this.macKey) throw new Error('The vault is not open yet');
     return createHmac('sha256', this.macKey).update(`${context}\0${text}`).digest();
+  }
+
+  /**
+   * Wraps the data keys under another secret. They stay the same, so running replicas go on working. A new data key
+   * is used from the next start on, and a replica that began before it cannot open what it seals.
+   */
+  changeSecret(secret: string, addDataKey: boolean): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      await this.database.lock('data keys', tx);
+      const rows = await this.repository.all(tx);
+      for (const row of rows) row.wrapped = await wrap(await unwrap(row.wrapped, this.server.secret), secret);
+      if (addDataKey) rows.push({ version: rows.length + 1, wrapped: await wrap(randomBytes(32), secret) });
+      await this.repository.save(rows, tx);
+    });
   }
 
   private sealingKey(version = ''): Uint8Array {

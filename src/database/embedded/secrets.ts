@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { chmod, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { chmod, lchown, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DataFolder } from './data-folder.js';
 import { renameDurably } from './durable-rename.js';
@@ -27,7 +27,7 @@ export async function loadSecrets(folder: DataFolder, hasData: boolean): Promise
   const adminTokenFile = join(folder.path, 'admin-token');
   return {
     password: await load(join(folder.path, 'database-password'), RESTORE),
-    secret: await load(join(folder.path, 'secret'), RESTORE),
+    secret: await load(secretFileIn(folder.path), RESTORE),
     adminToken: await load(adminTokenFile, REPLACE),
     adminTokenFile,
   };
@@ -43,9 +43,20 @@ async function readSecret(file: string): Promise<string | undefined> {
 
 async function generateSecret(file: string): Promise<string> {
   const value = randomBytes(32).toString('base64url');
+  await storeSecret(file, value);
+  return value;
+}
+
+export function secretFileIn(dataDir: string): string {
+  return join(dataDir, 'secret');
+}
+
+export async function storeSecret(file: string, value: string): Promise<void> {
   const draft = `${file}.new`;
   await rm(draft, { force: true });
   await writeFile(draft, `${value}\n`, { flag: 'wx', mode: 0o600, flush: true });
+  // Root may be replacing the file of a service that runs as someone else.
+  const owner = await stat(file).catch(ignoreMissing);
+  if (owner && process.getuid?.() === 0) await lchown(draft, owner.uid, owner.gid);
   await renameDurably(draft, file);
-  return value;
 }
