@@ -1,0 +1,59 @@
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import { ClientDirectory } from '../clients/client-directory.js';
+import { accessRule } from '../http/access-rule.js';
+import { LIMITS } from '../http/limits.js';
+import { OAuthError } from '../http/oauth.error.js';
+import { parametersOf } from '../http/parameters.js';
+import { requestOf, RequestValue } from '../http/request-value.js';
+import { requestTenant } from '../tenants/tenant.guard.js';
+import { CrossOrigin } from './cross-origin.js';
+import type { Grant } from './grant.js';
+import { TokenLookup } from './token-lookup.js';
+
+const requestGrant = new RequestValue<Grant>('AccessTokenGuard');
+
+export const CurrentGrant = requestGrant.decorator();
+
+/** RFC 6750 §3 */
+export function bearerError(code: string, description: string, status: number): OAuthError {
+  const challenge = `Bearer realm="lockstep", error="${code}", error_description="${description}"`;
+  return new OAuthError(code, description, { status, headers: { 'WWW-Authenticate': challenge } });
+}
+
+@Injectable()
+export class AccessTokenGuard implements CanActivate {
+  constructor(
+    private readonly lookup: TokenLookup,
+    private readonly clients: ClientDirectory,
+    private readonly crossOrigin: CrossOrigin,
+  ) {}
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const request = requestOf(context);
+    const response = context.switchToHttp().getResponse<Response>();
+    const tenant = requestTenant.of(request);
+    await this.crossOrigin.admit(tenant, response);
+    const token = await this.lookup.findLive(tenant, await bearerToken(request));
+    const client = token?.type === 'access' && (await this.clients.find(tenant, token.grant.clientId));
+    if (!client) throw bearerError('invalid_token', 'the access token is unknown, expired or revoked', 401);
+    this.crossOrigin.narrowTo(client, response);
+    requestGrant.set(request, token.grant);
+    return true;
+  }
+}
+
+/** The route takes a live access token. */
+export const WithAccessToken = (): MethodDecorator => accessRule('access token', AccessTokenGuard);
+
+/** From the header or a form (RFC 6750 §2.1, §2.2), but never from the URL, which gets logged. */
+async function bearerToken(request: Request): Promise<string> {
+  const inHeader = /^Bearer +(\S+)/i.exec(request.headers.authorization ?? '')?.[1];
+  const isForm = request.method === 'POST' && request.is('urlencoded');
+  const inForm = isForm ? (await parametersOf(request)).get('access_token', LIMITS.tokenLength) : undefined;
+  if (inHeader && inForm) throw bearerError('invalid_request', 'the access token was sent in two ways', 400);
+  const token = inHeader ?? inForm;
+  if (token !== undefined) return token;
+  const headers = { 'WWW-Authenticate': 'Bearer realm="lockstep"' };
+  throw new OAuthError('invalid_token', 'no access token was sent', { status: 401, headers });
+}

@@ -1,0 +1,103 @@
+import { Injectable } from '@nestjs/common';
+import { decodeJwt, errors, type JWTPayload, jwtVerify, type JWTVerifyOptions } from 'jose';
+import type { Client } from '../../clients/client.js';
+import { ClientDirectory } from '../../clients/client-directory.js';
+import { Clock, epochSeconds } from '../../config/clock.js';
+import { sha256 } from '../../keys/opaque-secret.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { ClientKeySets } from './client-key-sets.js';
+import { invalidClient } from './invalid-client.js';
+import { UsedAssertionRepository } from './used-assertion.repository.js';
+
+export const ASSERTION_ALGORITHMS = ['RS256', 'PS256', 'ES256'];
+const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
+const CLOCK_TOLERANCE_SECONDS = 30;
+/** Each `jti` is kept until its assertion expires, so that time is bounded. */
+const LONGEST_LIFE_SECONDS = 86_400;
+
+interface Presented {
+  type: string;
+  assertion: string;
+  clientId: string | undefined;
+}
+
+/** `private_key_jwt`: RFC 7523 §3 and OpenID Connect Core §9. */
+@Injectable()
+export class ClientAssertions {
+  constructor(
+    private readonly clients: ClientDirectory,
+    private readonly keySets: ClientKeySets,
+    private readonly used: UsedAssertionRepository,
+    private readonly clock: Clock,
+  ) {}
+
+  async authenticate(tenant: Tenant, { type, assertion, clientId }: Presented): Promise<Client> {
+    if (type !== ASSERTION_TYPE) throw invalidClient(`client_assertion_type must be ${ASSERTION_TYPE}`);
+    const client = await this.clients.find(tenant, clientId ?? claimedSubject(assertion));
+    if (client?.metadata.token_endpoint_auth_method !== 'private_key_jwt') {
+      throw invalidClient('the client is unknown, or does not use private_key_jwt');
+    }
+    const now = this.clock.now();
+    const { jti, exp = 0, aud } = await this.verify(tenant, client, assertion, now);
+    if (typeof jti !== 'string' || jti === '') throw invalidClient('the assertion has no jti');
+    if (exp > epochSeconds(now) + LONGEST_LIFE_SECONDS) throw invalidClient('the assertion must expire within a day');
+    // Another server that is named as an audience too could replay the assertion here.
+    if (![aud].flat().every((each) => audiencesOf(tenant).includes(String(each)))) {
+      throw invalidClient('the assertion names another audience as well');
+    }
+    // Twice the tolerance, since the replica that purges may be ahead of the one that checks.
+    const keepUntil = new Date((exp + 2 * CLOCK_TOLERANCE_SECONDS) * 1000);
+    if (await this.used.insertIfAbsent(tenant, client.id, sha256(jti), keepUntil)) return client;
+    throw invalidClient('the assertion has been used already');
+  }
+
+  private async verify(tenant: Tenant, client: Client, assertion: string, now: Date): Promise<JWTPayload> {
+    const options: JWTVerifyOptions = {
+      algorithms: ASSERTION_ALGORITHMS,
+      issuer: client.id,
+      subject: client.id,
+      audience: audiencesOf(tenant),
+      requiredClaims: ['exp'],
+      clockTolerance: CLOCK_TOLERANCE_SECONDS,
+      currentDate: now,
+    };
+    try {
+      return await jwtVerify(assertion, this.keySets.of(tenant, client), options).then(
+        ({ payload }) => payload,
+        (error: unknown) => tryEachKey(error, assertion, options),
+      );
+    } catch (cause) {
+      const isAboutClaims = cause instanceof errors.JWTClaimValidationFailed || cause instanceof errors.JWTExpired;
+      const fault = isAboutClaims
+        ? `has a wrong or missing ${cause.claim}`
+        : "is not signed by one of the client's keys";
+      throw invalidClient(`the assertion ${fault}`, { cause });
+    }
+  }
+}
+
+/** An assertion without a `kid` may fit several keys. */
+async function tryEachKey(error: unknown, assertion: string, options: JWTVerifyOptions): Promise<JWTPayload> {
+  if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+  for await (const key of error) {
+    try {
+      return (await jwtVerify(assertion, key, options)).payload;
+    } catch (failure) {
+      if (!(failure instanceof errors.JWSSignatureVerificationFailed)) throw failure;
+    }
+  }
+  throw error;
+}
+
+function audiencesOf({ issuer }: Tenant): string[] {
+  return [issuer, `${issuer}/token`, `${issuer}/introspect`, `${issuer}/revoke`];
+}
+
+function claimedSubject(assertion: string): string {
+  try {
+    const { sub } = decodeJwt(assertion);
+    return typeof sub === 'string' ? sub : '';
+  } catch (cause) {
+    throw invalidClient('client_assertion is not a JWT', { cause });
+  }
+}

@@ -1,0 +1,53 @@
+import { Injectable } from '@nestjs/common';
+import type { Client } from '../../clients/client.js';
+import { ClientDirectory } from '../../clients/client-directory.js';
+import type { AuthMethod } from '../../clients/client.input.js';
+import { LIMITS } from '../../http/limits.js';
+import { invalidRequest } from '../../http/oauth.error.js';
+import type { Parameters } from '../../http/parameters.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { readBasicCredentials, type SecretCredentials } from './basic-credentials.js';
+import { ClientAssertions } from './client-assertions.js';
+import { invalidClient } from './invalid-client.js';
+
+/** RFC 6749 §2.3 */
+@Injectable()
+export class ClientAuthenticator {
+  constructor(
+    private readonly clients: ClientDirectory,
+    private readonly assertions: ClientAssertions,
+  ) {}
+
+  async authenticate(tenant: Tenant, form: Parameters, header: string | undefined): Promise<Client> {
+    const clientId = form.get('client_id');
+    const secret = form.get('client_secret');
+    const assertion = form.get('client_assertion', LIMITS.tokenLength);
+    if ([header, secret, assertion].filter((each) => each !== undefined).length > 1) {
+      throw invalidRequest('the client used more than one way to authenticate');
+    }
+    if (assertion !== undefined) {
+      return this.assertions.authenticate(tenant, { assertion, clientId, type: form.require('client_assertion_type') });
+    }
+    if (header !== undefined) {
+      const readings = readBasicCredentials(header).filter((each) => (clientId ?? each.clientId) === each.clientId);
+      return this.bySecret(tenant, readings, 'client_secret_basic');
+    }
+    if (clientId === undefined) throw invalidClient('the client did not authenticate');
+    if (secret !== undefined) return this.bySecret(tenant, [{ clientId, secret }], 'client_secret_post');
+    const client = await this.clients.find(tenant, clientId);
+    if (client?.isPublic) return client;
+    throw invalidClient('the client is unknown, or must authenticate');
+  }
+
+  private async bySecret(tenant: Tenant, readings: SecretCredentials[], method: AuthMethod): Promise<Client> {
+    const basic = method === 'client_secret_basic';
+    for (const { clientId, secret } of readings) {
+      const client = await this.clients.find(tenant, clientId);
+      if (!client || !this.clients.hasSecret(tenant, client, secret)) continue;
+      const registered = client.metadata.token_endpoint_auth_method ?? method;
+      if (registered === method) return client;
+      throw invalidClient(`the client must authenticate by ${registered}`, { basic });
+    }
+    throw invalidClient('the client is unknown, or its secret is wrong', { basic });
+  }
+}

@@ -1,0 +1,55 @@
+import { HttpService } from '@nestjs/axios';
+import { Injectable } from '@nestjs/common';
+import { createLocalJWKSet, createRemoteJWKSet, customFetch, type JWTVerifyGetKey } from 'jose';
+import { LRUCache } from 'lru-cache';
+import type { Client } from '../../clients/client.js';
+import { Log } from '../../config/log.js';
+import { describeOutboundFailure, OutboundGuard } from '../../http/outbound-guard.js';
+import type { Tenant } from '../../tenants/tenant.js';
+
+const MAX_BYTES = 256 * 1024;
+/** Anyone can name an unknown `kid`, so a `jwks_uri` is asked at most this often, whether it answers or not. */
+const COOLDOWN_MS = 5000;
+
+/** The keys that clients sign their assertions with, registered or fetched through the outbound guard. */
+@Injectable()
+export class ClientKeySets {
+  private readonly remote = new LRUCache<string, JWTVerifyGetKey>({ max: 1000 });
+  private readonly failedLately = new LRUCache<string, true>({ max: 1000, ttl: COOLDOWN_MS });
+
+  constructor(
+    private readonly http: HttpService,
+    private readonly outbound: OutboundGuard,
+    private readonly log: Log,
+  ) {}
+
+  of(tenant: Tenant, client: Client): JWTVerifyGetKey {
+    const { jwks = { keys: [] }, jwks_uri: uri } = client.metadata;
+    if (uri === undefined) return createLocalJWKSet(jwks);
+    const name = `${tenant.id} ${client.id} ${uri}`;
+    let keySet = this.remote.get(name);
+    if (!keySet) {
+      keySet = createRemoteJWKSet(new URL(uri), {
+        cooldownDuration: COOLDOWN_MS,
+        [customFetch]: async (_uri, { signal }) => {
+          if (this.failedLately.has(name)) throw new Error('jwks_uri failed a moment ago');
+          return this.fetch(uri, signal).catch((error: unknown) => {
+            this.failedLately.set(name, true);
+            const cause = describeOutboundFailure(error);
+            this.log.warn("a client's jwks_uri could not be read", { tenant: tenant.id, client: client.id, cause });
+            throw error;
+          });
+        },
+      });
+      this.remote.set(name, keySet);
+    }
+    return keySet;
+  }
+
+  private async fetch(uri: string, signal: AbortSignal): Promise<Response> {
+    const headers = { Accept: 'application/json, application/jwk-set+json', 'Accept-Encoding': 'identity' };
+    const options = { ...this.outbound.optionsFor(uri), signal, headers, maxContentLength: MAX_BYTES };
+    const { data } = await this.http.axiosRef.get<Parameters<typeof createLocalJWKSet>[0]>(uri, options);
+    return Response.json(createLocalJWKSet(data).jwks());
+  }
+}

@@ -1,0 +1,69 @@
+import type { Acr } from '../config/tenant-settings.js';
+import { SESSION_IS_LIVE } from '../sessions/session-sql.js';
+import type { StandardClaims } from '../users/user.input.js';
+import type { Grant } from './grant.js';
+
+// What the statements about grants share. Each has the grant as `g`, its user as `u` and its OP session as `s`.
+
+export const JOIN_USER_AND_SESSION = `
+  LEFT JOIN users u ON u.tenant_id = g.tenant_id AND u.sub = g.sub
+  LEFT JOIN client_sessions c ON c.tenant_id = g.tenant_id AND c.sid = g.sid
+  LEFT JOIN op_sessions s ON s.tenant_id = c.tenant_id AND s.handle = c.session_handle AND ${SESSION_IS_LIVE}`;
+
+/** A grant dies with its client session; an offline one, with the user's password or account. */
+export const GRANT_IS_LIVE = `g.expires_at > :now AND CASE
+  WHEN g.sub IS NULL THEN true
+  WHEN g.offline THEN g.credential_stamp = u.credential_stamp
+  ELSE s.handle IS NOT NULL
+END`;
+
+/** With `scopes` and `audience`, these make a `GrantRow`. */
+export const GRANT_COLUMNS = `g.id, g.client_id, g.client_stamp, g.sub, g.sid, g.nonce, g.auth_time, g.acr, g.amr,
+  u.username, u.claims, u.roles, u.updated_at`;
+
+/** A token gets what its grant has, less what the request or the client's present allow-lists leave out. */
+export const NARROWED_COLUMNS = `
+  ARRAY(SELECT scope FROM unnest(g.scopes) scope WHERE scope = ANY (:scopes)) AS scopes,
+  ARRAY(SELECT api FROM unnest(g.audience) api WHERE api = ANY (:audience)) AS audience`;
+
+/** Stores the access token of the grant that a CTE named `issued` gives. */
+export const INSERT_ACCESS_TOKEN = `
+  INSERT INTO access_tokens (tenant_id, hash, grant_id, scopes, audience, issued_at, expires_at)
+  SELECT :tenantId, :accessHash, id, scopes, audience, :now, :accessExpiresAt FROM issued`;
+
+export type GrantRow = { id: string; client_id: string; client_stamp: string; scopes: string[]; audience: string[] } & (
+  | { sub: null }
+  | {
+      sub: string;
+      sid: string;
+      nonce: string | null;
+      auth_time: Date;
+      acr: Acr;
+      amr: string[];
+      username: string;
+      claims: StandardClaims;
+      roles: string[];
+      updated_at: Date;
+    }
+);
+
+export function grantOf(row: GrantRow): Grant {
+  const { id, client_id: clientId, client_stamp: clientStamp, scopes, audience } = row;
+  if (row.sub === null) return { id, clientId, clientStamp, scopes, audience };
+  const user = {
+    sub: row.sub,
+    username: row.username,
+    claims: row.claims,
+    roles: row.roles,
+    updatedAt: row.updated_at,
+  };
+  const signIn = {
+    user,
+    sid: row.sid,
+    nonce: row.nonce ?? undefined,
+    authTime: row.auth_time,
+    acr: row.acr,
+    amr: row.amr,
+  };
+  return { id, clientId, clientStamp, scopes, audience, signIn };
+}

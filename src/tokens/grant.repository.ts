@@ -1,0 +1,153 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { Client } from '../clients/client.js';
+import { Database } from '../database/database.js';
+import { Purger } from '../database/purger.js';
+import { Statement } from '../database/statement.js';
+import type { Transaction } from '../database/transaction.js';
+import type { Assurance } from '../sessions/assurance.js';
+import type { JoinRider } from '../sessions/client-session.repository.js';
+import type { TenantRef } from '../tenants/tenant.js';
+import type { Grant } from './grant.js';
+import {
+  GRANT_COLUMNS,
+  GRANT_IS_LIVE,
+  grantOf,
+  type GrantRow,
+  INSERT_ACCESS_TOKEN,
+  JOIN_USER_AND_SESSION,
+  NARROWED_COLUMNS,
+} from './grant-sql.js';
+import type { Issue } from './token-issue.js';
+
+export interface NewCode extends Assurance {
+  codeHash: Buffer;
+  codeExpiresAt: Date;
+  clientStamp: string;
+  audience: readonly string[];
+  offline: boolean;
+  redirectUri: string;
+  codeChallenge: string | undefined;
+}
+
+export interface Redemption {
+  codeHash: Buffer;
+  redirectUri: string;
+  codeChallenge: string | undefined;
+  offlineExpiresAt: Date;
+}
+
+export interface OfflineGrant {
+  id: string;
+  clientId: string;
+  scopes: string[];
+  createdAt: Date;
+  expiresAt: Date;
+}
+
+const INSERT_CODE = `
+  INSERT INTO grants (tenant_id, id, client_id, client_stamp, scopes, audience, sub, sid, nonce, auth_time, acr, amr,
+                      offline, code_hash, redirect_uri, code_challenge, created_at, expires_at)
+  SELECT tenant_id, :grantId, client_id, :clientStamp, scopes, :audience, sub, sid, nonce, :authTime, :acr, :amr,
+         :offline, :codeHash, :redirectUri, :codeChallenge, :now, :codeExpiresAt
+  FROM joined`;
+
+// The grant is kept for as long as the last access token that it could give.
+const REDEEM = new Statement(`
+  WITH found AS (
+    SELECT ${GRANT_COLUMNS}, ${NARROWED_COLUMNS}, u.credential_stamp,
+           CASE WHEN :refreshHash::bytea IS NULL THEN NULL
+                WHEN g.offline THEN :offlineExpiresAt::timestamptz
+                ELSE s.expires_at END AS refresh_expires_at
+    FROM grants g ${JOIN_USER_AND_SESSION}
+    WHERE g.tenant_id = :tenantId AND g.code_hash = :codeHash AND g.client_stamp = :clientStamp AND g.expires_at > :now
+      AND g.redirect_uri = :redirectUri AND g.code_challenge IS NOT DISTINCT FROM :codeChallenge
+      AND g.audience @> :requiredAudience AND s.handle IS NOT NULL
+  ), issued AS (
+    UPDATE grants g
+    SET redeemed_at = :now, credential_stamp = found.credential_stamp,
+        expires_at = COALESCE(found.refresh_expires_at, :now) + (:accessExpiresAt::timestamptz - :now)
+    FROM found WHERE g.tenant_id = :tenantId AND g.id = found.id AND g.redeemed_at IS NULL
+    RETURNING found.*
+  ), access AS (${INSERT_ACCESS_TOKEN}
+  ), refresh AS (
+    INSERT INTO refresh_tokens (tenant_id, hash, grant_id, issued_at, expires_at)
+    SELECT :tenantId, :refreshHash, id, :now, refresh_expires_at FROM issued WHERE refresh_expires_at IS NOT NULL
+  )
+  SELECT * FROM issued`);
+
+const DELETE_BY_USED_CODE = new Statement(`
+  DELETE FROM grants
+  WHERE tenant_id = :tenantId AND code_hash = :codeHash AND client_stamp = :clientStamp AND redeemed_at IS NOT NULL
+  RETURNING sub`);
+
+const INSERT_FOR_CLIENT = new Statement(`
+  WITH issued AS (
+    INSERT INTO grants (tenant_id, id, client_id, client_stamp, scopes, audience, offline, created_at, expires_at)
+    VALUES (:tenantId, :id, :clientId, :clientStamp, :scopes, :audience, false, :now, :accessExpiresAt)
+    RETURNING id, scopes, audience
+  ) ${INSERT_ACCESS_TOKEN}`);
+
+const FIND_OFFLINE = new Statement(`
+  SELECT g.id, g.client_id AS "clientId", g.scopes, g.created_at AS "createdAt", g.expires_at AS "expiresAt"
+  FROM grants g ${JOIN_USER_AND_SESSION}
+  JOIN clients ON clients.tenant_id = g.tenant_id AND clients.client_id = g.client_id AND clients.stamp = g.client_stamp
+  WHERE g.tenant_id = :tenantId AND g.sub = :sub AND g.offline AND ${GRANT_IS_LIVE} ORDER BY g.created_at`);
+
+const DELETE_OFFLINE = new Statement(`
+  DELETE FROM grants
+  WHERE tenant_id = :tenantId AND sub = :sub AND offline AND client_id = COALESCE(:clientId, client_id)
+  RETURNING client_id`);
+
+/** A code is stored by the statement that joins its client to the session. */
+export function codeRider(code: NewCode): JoinRider {
+  return { insert: INSERT_CODE, values: { ...code, grantId: randomUUID() } };
+}
+
+@Injectable()
+export class GrantRepository {
+  constructor(
+    private readonly database: Database,
+    purger: Purger,
+  ) {
+    purger.watch('grants');
+  }
+
+  /** Uses a code up and stores its tokens, if all that was bound to it matches and its session still lives. */
+  async redeem(tenant: TenantRef, client: Client, redemption: Redemption, issue: Issue): Promise<Grant | undefined> {
+    const values = { tenantId: tenant.id, clientStamp: client.stamp, ...redemption, ...issue };
+    const [row] = await this.database.run<GrantRow>(REDEEM, values);
+    return row && grantOf(row);
+  }
+
+  /** Revokes all that a used code gave. Gives the user's `sub` if there was such a code. */
+  async deleteByUsedCode(tenant: TenantRef, client: Client, codeHash: Buffer): Promise<string | undefined> {
+    const values = { tenantId: tenant.id, clientStamp: client.stamp, codeHash };
+    return (await this.database.run<{ sub: string }>(DELETE_BY_USED_CODE, values))[0]?.sub;
+  }
+
+  async insertForClient(tenant: TenantRef, client: Client, issue: Issue): Promise<Grant> {
+    const grant = { id: randomUUID(), clientId: client.id, clientStamp: client.stamp };
+    await this.database.run(INSERT_FOR_CLIENT, { tenantId: tenant.id, ...grant, ...issue });
+    return { ...grant, scopes: [...issue.scopes], audience: [...issue.audience] };
+  }
+
+  findOffline(tenant: TenantRef, sub: string, now: Date): Promise<OfflineGrant[]> {
+    return this.database.run(FIND_OFFLINE, { tenantId: tenant.id, sub, now });
+  }
+
+  /** One client's, or all of the user's. Gives the clients that had any. */
+  async deleteOffline(
+    tenant: TenantRef,
+    sub: string,
+    clientId: string | undefined,
+    tx: Transaction,
+  ): Promise<string[]> {
+    const rows = await this.database.run<{ client_id: string }>(
+      DELETE_OFFLINE,
+      { tenantId: tenant.id, sub, clientId },
+      tx,
+    );
+    return rows.map((row) => row.client_id);
+  }
+}

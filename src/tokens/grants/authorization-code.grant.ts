@@ -1,0 +1,63 @@
+import { Injectable } from '@nestjs/common';
+import type { Client } from '../../clients/client.js';
+import { secondsAfter } from '../../config/clock.js';
+import { AuditTrail } from '../../events/audit-trail.js';
+import type { Parameters } from '../../http/parameters.js';
+import { sha256 } from '../../keys/opaque-secret.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { GrantRepository } from '../grant.repository.js';
+import { requestedAudience } from '../requested-audience.js';
+import { TokenIssuer, type TokenResponse } from '../token-issuer.js';
+import { type GrantHandler, invalidGrant } from './grant-handler.js';
+
+/** RFC 6749 §4.1.3 */
+@Injectable()
+export class AuthorizationCodeGrant implements GrantHandler {
+  readonly type = 'authorization_code';
+
+  constructor(
+    private readonly grants: GrantRepository,
+    private readonly issuer: TokenIssuer,
+    private readonly audit: AuditTrail,
+  ) {}
+
+  exchange(tenant: Tenant, client: Client, form: Parameters): Promise<TokenResponse> {
+    const codeHash = sha256(form.require('code'));
+    const bound = { codeHash, redirectUri: form.require('redirect_uri'), codeChallenge: challengeOf(form) };
+    const wanted = {
+      scopes: [],
+      audience: requestedAudience(form, client),
+      refreshable: client.mayUse('refresh_token'),
+    };
+    return this.issuer.issue(tenant, client, wanted, async (issue) => {
+      const offlineExpiresAt = secondsAfter(issue.now, tenant.settings.tokens.offline_seconds);
+      const grant = await this.grants.redeem(tenant, client, { ...bound, offlineExpiresAt }, issue);
+      return grant ?? this.refuse(tenant, client, codeHash);
+    });
+  }
+
+  /** RFC 6749 §4.1.2: a code that comes twice has been seen by two parties, so what it gave is revoked. */
+  private async refuse(tenant: Tenant, client: Client, codeHash: Buffer): Promise<never> {
+    const sub = await this.grants.deleteByUsedCode(tenant, client, codeHash);
+    if (sub === undefined) {
+      throw invalidGrant(
+        'the code is unknown or expired, its session has ended, or the client, redirect_uri, code_verifier or resource does not match it',
+      );
+    }
+    await this.audit.record(tenant, {
+      type: 'grant.revoked',
+      sub,
+      clientId: client.id,
+      detail: { cause: 'code_reuse' },
+    });
+    throw invalidGrant('the code has been used already');
+  }
+}
+
+/** RFC 7636 §4.6. A verifier for a code without a challenge matches nothing, against a downgrade (RFC 9700 §4.8). */
+function challengeOf(form: Parameters): string | undefined {
+  const verifier = form.get('code_verifier');
+  if (verifier === undefined) return undefined;
+  if (!/^[\w.~-]{43,128}$/.test(verifier)) throw invalidGrant('code_verifier must be 43 to 128 unreserved characters');
+  return sha256(verifier).toString('base64url');
+}

@@ -1,0 +1,84 @@
+import { Options, Post, Req, Res } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import type { Client } from '../clients/client.js';
+import { Public } from '../http/access-rule.js';
+import { LIMITS } from '../http/limits.js';
+import { OAuthError } from '../http/oauth.error.js';
+import { parametersOf } from '../http/parameters.js';
+import { sendJson } from '../http/responses.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { CurrentTenant, TenantApi } from '../tenants/tenant.guard.js';
+import { CurrentClient, ForClients } from './client-authentication/client.guard.js';
+import { invalidClient } from './client-authentication/invalid-client.js';
+import { CrossOrigin } from './cross-origin.js';
+import { AuthorizationCodeGrant } from './grants/authorization-code.grant.js';
+import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
+import type { GrantHandler } from './grants/grant-handler.js';
+import { RefreshTokenGrant } from './grants/refresh-token.grant.js';
+import { introspectionOf } from './introspection.js';
+import { TokenLookup } from './token-lookup.js';
+
+@TenantApi()
+export class TokenController {
+  private readonly handlers: GrantHandler[];
+
+  constructor(
+    private readonly lookup: TokenLookup,
+    private readonly crossOrigin: CrossOrigin,
+    code: AuthorizationCodeGrant,
+    refresh: RefreshTokenGrant,
+    clientCredentials: ClientCredentialsGrant,
+  ) {
+    this.handlers = [code, refresh, clientCredentials];
+  }
+
+  @Post('token')
+  @ForClients()
+  async token(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentClient() client: Client,
+    @Req() request: Request,
+    @Res() response: Response,
+  ): Promise<void> {
+    const form = await parametersOf(request);
+    const grantType = form.require('grant_type');
+    const handler = this.handlers.find(({ type }) => type === grantType);
+    if (!handler) throw new OAuthError('unsupported_grant_type', 'this grant_type is not supported');
+    if (!client.mayUse(handler.type))
+      throw new OAuthError('unauthorized_client', `the client may not use ${handler.type}`);
+    const tokens = await handler.exchange(tenant, client, form);
+    sendJson(response.setHeader('Pragma', 'no-cache'), tokens);
+  }
+
+  @Post('introspect')
+  @ForClients()
+  async introspect(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentClient() client: Client,
+    @Req() request: Request,
+    @Res() response: Response,
+  ): Promise<void> {
+    if (client.isPublic) throw invalidClient('a public client may not introspect tokens');
+    const token = (await parametersOf(request)).require('token', LIMITS.tokenLength);
+    sendJson(response, introspectionOf(await this.lookup.findLive(tenant, token), tenant, client));
+  }
+
+  /** RFC 7009 §2.2: the answer is the same whether or not there was such a token. */
+  @Post('revoke')
+  @ForClients()
+  async revoke(
+    @CurrentTenant() tenant: Tenant,
+    @CurrentClient() client: Client,
+    @Req() request: Request,
+    @Res() response: Response,
+  ): Promise<void> {
+    await this.lookup.revoke(tenant, client, (await parametersOf(request)).require('token', LIMITS.tokenLength));
+    sendJson(response, {});
+  }
+
+  @Options(['token', 'revoke', 'userinfo'])
+  @Public()
+  preflight(@CurrentTenant() tenant: Tenant, @Res() response: Response): Promise<void> {
+    return this.crossOrigin.answerPreflight(tenant, response);
+  }
+}

@@ -1,0 +1,36 @@
+import { HttpModule } from '@nestjs/axios';
+import { Module } from '@nestjs/common';
+import { ClientsModule } from '../clients/clients.module.js';
+import { EventsModule } from '../events/events.module.js';
+import { KeysModule } from '../keys/keys.module.js';
+import { TenantsModule } from '../tenants/tenants.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { ClientAssertions } from './client-authentication/client-assertions.js';
+import { ClientAuthenticator } from './client-authentication/client-authenticator.js';
+import { ClientKeySets } from './client-authentication/client-key-sets.js';
+import { UsedAssertionRepository } from './client-authentication/used-assertion.repository.js';
+import { CrossOrigin } from './cross-origin.js';
+import { GrantRepository } from './grant.repository.js';
+import { AuthorizationCodeGrant } from './grants/authorization-code.grant.js';
+import { ClientCredentialsGrant } from './grants/client-credentials.grant.js';
+import { RefreshTokenGrant } from './grants/refresh-token.grant.js';
+import { IdTokens } from './id-tokens.js';
+import { TokenController } from './token.controller.js';
+import { TokenRepository } from './token.repository.js';
+import { TokenIssuer } from './token-issuer.js';
+import { TokenLookup } from './token-lookup.js';
+import { UserinfoController } from './userinfo.controller.js';
+
+@Module({
+  // `register` gives this module an axios of its own, out of reach of a host's defaults and interceptors.
+  imports: [HttpModule.register({}), TenantsModule, KeysModule, EventsModule, ClientsModule, UsersModule],
+  controllers: [TokenController, UserinfoController],
+  providers: [
+    ...[GrantRepository, TokenRepository, UsedAssertionRepository],
+    ...[ClientAuthenticator, ClientAssertions, ClientKeySets, CrossOrigin],
+    ...[AuthorizationCodeGrant, RefreshTokenGrant, ClientCredentialsGrant],
+    ...[IdTokens, TokenIssuer, TokenLookup],
+  ],
+  exports: [GrantRepository, IdTokens],
+})
+export class TokensModule {}

@@ -1,0 +1,31 @@
+import { Get, Post, Res } from '@nestjs/common';
+import type { Response } from 'express';
+import { sendJson } from '../http/responses.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { CurrentTenant, TenantApi } from '../tenants/tenant.guard.js';
+import { UserClaims } from '../users/user-claims.js';
+import { bearerError, CurrentGrant, WithAccessToken } from './access-token.guard.js';
+import type { Grant } from './grant.js';
+
+/** OpenID Connect Core §5.3 */
+@TenantApi('userinfo')
+export class UserinfoController {
+  constructor(private readonly userClaims: UserClaims) {}
+
+  @Get()
+  @WithAccessToken()
+  async read(@CurrentTenant() tenant: Tenant, @CurrentGrant() grant: Grant, @Res() response: Response): Promise<void> {
+    const { clientId, scopes, signIn } = grant;
+    if (!signIn || !scopes.includes('openid')) {
+      throw bearerError('insufficient_scope', 'the access token lacks the openid scope', 403);
+    }
+    const claims = await this.userClaims.resolve({ tenant, clientId, scopes, user: signIn.user });
+    sendJson(response, { ...claims, sub: signIn.user.sub });
+  }
+
+  @Post()
+  @WithAccessToken()
+  readByPost(@CurrentTenant() tenant: Tenant, @CurrentGrant() grant: Grant, @Res() response: Response): Promise<void> {
+    return this.read(tenant, grant, response);
+  }
+}
