@@ -1,0 +1,74 @@
+import { randomUUID } from 'node:crypto';
+import type { Readable } from 'node:stream';
+import { HttpService } from '@nestjs/axios';
+import { Injectable } from '@nestjs/common';
+import { Clock, epochSeconds } from '../config/clock.js';
+import { describeOutboundFailure, OutboundGuard } from '../http/outbound-guard.js';
+import { KeyService } from '../keys/key.service.js';
+import type { Tenant } from '../tenants/tenant.js';
+import {
+  BackChannelLogoutService,
+  type LogoutTokenSubject,
+  type ReceiverAnswer,
+} from './back-channel-logout.service.js';
+import { LOGOUT_EVENT, LOGOUT_TOKEN_SECONDS } from './logout-token.js';
+
+const TIMEOUT_SECONDS = 10;
+const MAX_ANSWER_BYTES = 64 * 1024;
+const HEADERS = { 'Content-Type': 'application/x-www-form-urlencoded', 'User-Agent': 'lockstep' };
+
+@Injectable()
+export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
+  constructor(
+    private readonly http: HttpService,
+    private readonly outbound: OutboundGuard,
+    private readonly keys: KeyService,
+    private readonly clock: Clock,
+  ) {
+    super();
+  }
+
+  /** OpenID Connect Back-Channel Logout §2.4 */
+  encodeLogoutToken(tenant: Tenant, { clientId, sid, sub, alg, typ }: LogoutTokenSubject): Promise<string> {
+    const iat = epochSeconds(this.clock.now());
+    const times = { iat, exp: iat + LOGOUT_TOKEN_SECONDS };
+    const claims = { aud: clientId, ...times, jti: randomUUID(), sid, sub, events: { [LOGOUT_EVENT]: {} } };
+    return this.keys.sign(tenant, alg, typ, claims);
+  }
+
+  /** The time limit is on the whole exchange, so a receiver cannot stretch it by answering a byte at a time. */
+  async sendLogoutToken(uri: string, token: string, signal?: AbortSignal): Promise<ReceiverAnswer> {
+    const cutOff = new AbortController();
+    const abort = (): void => cutOff.abort();
+    const timer = setTimeout(abort, TIMEOUT_SECONDS * 1000);
+    signal?.addEventListener('abort', abort);
+    try {
+      const { status, headers, data } = await this.http.axiosRef.post<Readable>(uri, `logout_token=${token}`, {
+        ...this.outbound.optionsFor(uri),
+        headers: HEADERS,
+        signal: cutOff.signal,
+        responseType: 'stream',
+        validateStatus: null,
+      });
+      await discard(data);
+      return { status, retryAfter: headers['retry-after'] as string | undefined };
+    } catch (error) {
+      return {
+        error: cutOff.signal.aborted ? `no answer within ${TIMEOUT_SECONDS} s` : describeOutboundFailure(error),
+      };
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+}
+
+/** The status is the answer. The body is read only to keep the connection, which is dropped if there is too much. */
+async function discard(body: Readable): Promise<void> {
+  let bytes = 0;
+  try {
+    for await (const chunk of body) if ((bytes += (chunk as Buffer).length) > MAX_ANSWER_BYTES) break;
+  } catch {
+    body.destroy();
+  }
+}

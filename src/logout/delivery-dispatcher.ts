@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto';
+import { EventEmitter, setMaxListeners } from 'node:events';
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Clock, secondsAfter } from '../config/clock.js';
+import { Log } from '../config/log.js';
+import { BackgroundJobs } from '../database/background-jobs.js';
+import { isDatabaseUnavailable } from '../database/database-errors.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { TenantService } from '../tenants/tenant.service.js';
+import { DeliveryLane, type LaneWork } from './delivery-lane.js';
+import { DeliverySender } from './delivery-sender.js';
+import { type AttemptRecord, type LeasedDelivery, OutboxRepository } from './outbox.repository.js';
+
+const POLL_MS = 250;
+/** Longer than an attempt can take. A dead worker's deliveries are taken over when it has passed. */
+const LEASE_SECONDS = 15;
+
+/** Sends what the outbox holds: at once when this replica wrote it, and otherwise when a poll finds it due. */
+@Injectable()
+export class DeliveryDispatcher implements OnModuleDestroy {
+  /** Says when this replica has stored attempts. */
+  readonly progress = new EventEmitter<{ recorded: [tenantId: string, records: AttemptRecord[]] }>();
+  private readonly lanes = new Map<string, { lane: DeliveryLane; idle: Promise<void> }>();
+  private readonly stopping = new AbortController();
+
+  constructor(
+    private readonly outbox: OutboxRepository,
+    private readonly sender: DeliverySender,
+    private readonly tenants: TenantService,
+    private readonly jobs: BackgroundJobs,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {
+    setMaxListeners(0, this.stopping.signal, this.progress);
+    jobs.every(POLL_MS, 'send due deliveries', async () => {
+      for (const { tenantId, clientId } of await outbox.findDueReceivers(clock.now())) this.wake(tenantId, clientId);
+    });
+  }
+
+  /** A command beside the service sends nothing itself: the service's next poll finds what it wrote. */
+  wake(tenantId: string, clientId: string): void {
+    if (!this.jobs.started || this.stopping.signal.aborted) return;
+    const name = `${tenantId} ${clientId}`;
+    const open = this.lanes.get(name);
+    if (open) return open.lane.wake();
+    const lane = new DeliveryLane(this.workFor(tenantId, clientId), this.stopping.signal);
+    this.lanes.set(name, { lane, idle: lane.run(() => this.lanes.delete(name)) });
+  }
+
+  /** Breaks off the attempts under way and gives their leases back, so that another replica need not wait. */
+  async onModuleDestroy(): Promise<void> {
+    this.stopping.abort();
+    await Promise.all([...this.lanes.values()].map(({ idle }) => idle));
+  }
+
+  private workFor(tenantId: string, clientId: string): LaneWork {
+    const tenant = { id: tenantId };
+    return {
+      lease: (limit) => {
+        const now = this.clock.now();
+        return this.outbox.lease(tenant, clientId, {
+          lease: randomUUID(),
+          now,
+          until: secondsAfter(now, LEASE_SECONDS),
+          limit,
+        });
+      },
+      attempt: async (delivery) => {
+        const found = await this.tenants.find(tenantId);
+        return found && this.attempt(found, delivery);
+      },
+      record: async (records) => {
+        await this.outbox.record(tenant, records);
+        this.progress.emit('recorded', tenantId, records);
+      },
+      onError: (error) => {
+        if (!isDatabaseUnavailable(error))
+          this.log.error('a delivery failed', error, { tenant: tenantId, client: clientId });
+      },
+    };
+  }
+
+  private async attempt(tenant: Tenant, delivery: LeasedDelivery): Promise<AttemptRecord | undefined> {
+    const { signal } = this.stopping;
+    const record = await this.sender.attempt(tenant, delivery, signal);
+    if (!signal.aborted || record.httpStatus !== undefined) return record;
+    await this.outbox.release(tenant, delivery, this.clock.now());
+    return undefined;
+  }
+}

@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { AttemptRecord, LeasedDelivery } from './outbox.repository.js';
+
+/** How many attempts one replica makes at one receiver at a time. */
+const WIDTH = 16;
+/** A failed attempt keeps its place this long, so a dead receiver's backlog is tried at a trickle, not in a spin. */
+const PAUSE_AFTER_FAILURE_MS = 1000;
+
+export interface LaneWork {
+  lease(limit: number): Promise<LeasedDelivery[]>;
+  /** Gives no record if the attempt was broken off. */
+  attempt(delivery: LeasedDelivery): Promise<AttemptRecord | undefined>;
+  record(records: AttemptRecord[]): Promise<void>;
+  /** Whatever was not recorded falls due again when its lease runs out. */
+  onError(error: unknown): void;
+}
+
+/** The attempts at one receiver. Each receiver has a lane of its own, so none can hold up another. */
+export class DeliveryLane {
+  private readonly unrecorded: AttemptRecord[] = [];
+  private busy = 0;
+  private mayHaveDue = true;
+  private resume = (): void => {};
+
+  constructor(
+    private readonly work: LaneWork,
+    private readonly stopping: AbortSignal,
+  ) {}
+
+  wake(): void {
+    this.mayHaveDue = true;
+    this.resume();
+  }
+
+  /** Runs until nothing is due, under way or unrecorded. What ends during one statement shares the next. */
+  async run(onIdle: () => void): Promise<void> {
+    while (this.unrecorded.length > 0 || this.busy > 0 || this.canLease) {
+      try {
+        if (this.unrecorded.length === 0 && !this.canLease)
+          await new Promise<void>((resolve) => (this.resume = resolve));
+        if (this.canLease) await this.lease();
+        if (this.unrecorded.length > 0) await this.work.record(this.unrecorded.splice(0));
+      } catch (error) {
+        this.work.onError(error);
+      }
+    }
+    onIdle();
+  }
+
+  private get canLease(): boolean {
+    return this.mayHaveDue && this.busy < WIDTH && !this.stopping.aborted;
+  }
+
+  private async lease(): Promise<void> {
+    const free = WIDTH - this.busy;
+    this.mayHaveDue = false;
+    const leased = await this.work.lease(free);
+    if (leased.length === free) this.mayHaveDue = true;
+    for (const delivery of leased) void this.attempt(delivery);
+  }
+
+  private async attempt(delivery: LeasedDelivery): Promise<void> {
+    this.busy++;
+    try {
+      const record = await this.work.attempt(delivery);
+      if (record) this.unrecorded.push(record);
+      if (record?.outcome !== 'failed') return;
+      this.resume();
+      const rest = Math.max(0, PAUSE_AFTER_FAILURE_MS - record.durationMs);
+      await sleep(rest, undefined, { signal: this.stopping }).catch(() => {});
+    } catch (error) {
+      this.work.onError(error);
+    } finally {
+      this.busy--;
+      this.resume();
+    }
+  }
+}

@@ -1,0 +1,61 @@
+import { Injectable } from '@nestjs/common';
+import { ClientDirectory } from '../clients/client-directory.js';
+import { Clock, secondsAfter } from '../config/clock.js';
+import { Log } from '../config/log.js';
+import { isDatabaseUnavailable } from '../database/database-errors.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { BackChannelLogoutService, type ReceiverAnswer } from './back-channel-logout.service.js';
+import { receiverOf } from './delivery.entity.js';
+import type { AttemptRecord, LeasedDelivery } from './outbox.repository.js';
+import { judge } from './retry-policy.js';
+
+/** Makes one attempt at one delivery. */
+@Injectable()
+export class DeliverySender {
+  constructor(
+    private readonly notifier: BackChannelLogoutService,
+    private readonly clients: ClientDirectory,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {}
+
+  async attempt(tenant: Tenant, delivery: LeasedDelivery, signal: AbortSignal): Promise<AttemptRecord> {
+    const at = this.clock.now();
+    const started = performance.now();
+    const answer = await this.send(tenant, delivery, signal).catch((error: unknown) => {
+      if (isDatabaseUnavailable(error)) throw error;
+      this.log.error('a logout token could not be sent', error, { tenant: tenant.id, delivery: delivery.id });
+      return { error: 'the token could not be sent; the cause is in the log' };
+    });
+    const now = this.clock.now();
+    const verdict = judge(delivery, answer, now);
+    if (verdict.status === 'failed') {
+      const fields = { tenant: tenant.id, client: delivery.clientId, delivery: delivery.id, cause: verdict.error };
+      this.log.warn('a logout was given up; it can be replayed', fields);
+    }
+    return {
+      ...verdict,
+      id: delivery.id,
+      lease: delivery.lease,
+      at,
+      durationMs: Math.round(performance.now() - started),
+      deliveredAt: verdict.status === 'delivered' ? now : null,
+      expiresAt: verdict.status === 'pending' ? null : secondsAfter(now, tenant.settings.audit.retention_seconds),
+    };
+  }
+
+  /** The client's present settings win over the copy, so mending a wrong URI also mends what is owed. */
+  private async send(tenant: Tenant, delivery: LeasedDelivery, signal: AbortSignal): Promise<ReceiverAnswer> {
+    const { clientId, sid, sub } = delivery;
+    const client = await this.clients.find(tenant, clientId);
+    const { uri, alg, typ, includesSub } = (client && receiverOf(client)) ?? delivery.receiver;
+    const token = await this.notifier.encodeLogoutToken(tenant, {
+      clientId,
+      sid,
+      sub: includesSub ? sub : undefined,
+      alg,
+      typ,
+    });
+    return signal.aborted ? { error: 'the service was stopping' } : this.notifier.sendLogoutToken(uri, token, signal);
+  }
+}

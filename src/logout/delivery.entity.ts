@@ -1,0 +1,52 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { Client } from '../clients/client.js';
+import type { SigningAlgorithm } from '../keys/signing-key.entity.js';
+import type { EndReason } from '../sessions/session-end.js';
+
+/** Where and how a client takes its logout tokens. */
+export interface Receiver {
+  uri: string;
+  alg: SigningAlgorithm;
+  typ: string;
+  includesSub: boolean;
+}
+
+export function receiverOf({ metadata, signingAlgorithm }: Client): Receiver | undefined {
+  if (metadata.backchannel_logout_uri === undefined) return undefined;
+  return {
+    uri: metadata.backchannel_logout_uri,
+    alg: signingAlgorithm,
+    typ: metadata.logout_token_typ ?? 'logout+jwt',
+    includesSub: metadata.logout_token_includes_sub ?? true,
+  };
+}
+
+export const DELIVERY_STATUSES = ['pending', 'delivered', 'failed'] as const;
+export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
+
+/** One logout that is owed to one application, and afterwards the record of it. It copies all that it needs. */
+@Entity('deliveries')
+export class Delivery {
+  @PrimaryColumn('text', { name: 'tenant_id' }) tenantId!: string;
+  @PrimaryColumn('uuid') id!: string;
+  @Column({ type: 'bigint', insert: false, update: false }) serial!: string;
+  @Column('uuid', { name: 'session_handle' }) sessionHandle!: string;
+  @Column('uuid') sid!: string;
+  @Column('text') sub!: string;
+  @Column('text', { name: 'client_id' }) clientId!: string;
+  @Column('jsonb') receiver!: Receiver;
+  @Column('text') reason!: EndReason;
+  @Column('text') status!: DeliveryStatus;
+  @Column('integer') attempts!: number;
+  /** How many times the receiver has answered 400. */
+  @Column('integer') refusals!: number;
+  @Column('text', { name: 'last_error', nullable: true }) lastError!: string | null;
+  /** Names the worker's hold on it, which lasts until `nextAttemptAt`. */
+  @Column('uuid', { nullable: true }) lease!: string | null;
+  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+  @Column('timestamptz', { name: 'next_attempt_at', nullable: true }) nextAttemptAt!: Date | null;
+  @Column('timestamptz', { name: 'give_up_at' }) giveUpAt!: Date;
+  @Column('timestamptz', { name: 'delivered_at', nullable: true }) deliveredAt!: Date | null;
+  /** When the record is purged. None while it is pending. */
+  @Column('timestamptz', { name: 'expires_at', nullable: true }) expiresAt!: Date | null;
+}

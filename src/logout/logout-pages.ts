@@ -1,0 +1,111 @@
+import { Injectable } from '@nestjs/common';
+import type { Response } from 'express';
+import { BrowserBinding } from '../cookies/browser-binding.js';
+import { notFound } from '../http/oauth.error.js';
+import { Catalogues } from '../http/pages/catalogues.js';
+import { type PageOptions, Pages } from '../http/pages/pages.js';
+import { View } from '../http/pages/view.js';
+import type { Parameters } from '../http/parameters.js';
+import { redirect, withQuery } from '../http/responses.js';
+import { secretsMatch } from '../keys/opaque-secret.js';
+import { Vault } from '../keys/vault.js';
+import type { Tenant } from '../tenants/tenant.js';
+import type { Frame } from './front-channel.js';
+import { LOGOUT_MESSAGES } from './logout.messages.js';
+import type { LogoutQuestion, LogoutReport } from './logout-orchestrator.js';
+import type { ApplicationStatus } from './logout-progress.js';
+import type { LogoutProblem, LogoutRequest } from './logout-request.js';
+
+interface Confirmation {
+  action: string;
+  fields: Record<string, string | undefined>;
+  applications: string[];
+  problem: LogoutProblem | undefined;
+  stayUri: string;
+}
+
+interface SignedOut {
+  heading: string;
+  applications?: ApplicationStatus[];
+  frames?: Frame[];
+  problem?: LogoutProblem;
+  statusUri?: string;
+  /** Where the browser goes on to, once the frames have loaded. */
+  next?: string;
+}
+
+const CONFIRMATION = new View<Confirmation>(import.meta.url, 'confirm');
+const SIGNED_OUT = new View<SignedOut>(import.meta.url, 'signed-out');
+
+@Injectable()
+export class LogoutPages {
+  constructor(
+    private readonly pages: Pages,
+    private readonly binding: BrowserBinding,
+    private readonly vault: Vault,
+    catalogues: Catalogues,
+  ) {
+    catalogues.add(LOGOUT_MESSAGES);
+  }
+
+  ask(tenant: Tenant, response: Response, request: LogoutRequest, { applications }: LogoutQuestion): void {
+    const { problem, uiLocales, client } = request;
+    const fields = { ...request.fields, ...this.binding.formFields(tenant, this.binding.ensureId(tenant, response)) };
+    const stayUri = client?.homeUri ?? `${tenant.issuer}/account`;
+    const data = { action: `${tenant.issuer}/logout/confirm`, fields, applications, problem, stayUri };
+    this.pages.send(response, CONFIRMATION, data, { title: 'logout.confirm.title', uiLocales, formLeaves: true });
+  }
+
+  report(
+    tenant: Tenant,
+    response: Response,
+    request: LogoutRequest,
+    { handles, applications, frames }: LogoutReport,
+  ): void {
+    const { returnTo: next, problem, uiLocales } = request;
+    if (next !== undefined && frames.length === 0) return redirect(response, next);
+    const statusUri = this.statusUri(tenant, handles, uiLocales);
+    this.sendSignedOut(
+      response,
+      { heading: 'logout.done.title', applications, frames, problem, statusUri, next },
+      uiLocales,
+    );
+  }
+
+  status(
+    tenant: Tenant,
+    response: Response,
+    handles: string[],
+    applications: ApplicationStatus[],
+    uiLocales: string[],
+  ): void {
+    const statusUri = this.statusUri(tenant, handles, uiLocales);
+    this.sendSignedOut(response, { heading: 'logout.status.title', applications, statusUri }, uiLocales);
+  }
+
+  /** Loads the front channels of a user whom another has displaced in this browser, and then goes on. */
+  passThrough(response: Response, frames: Frame[], next: string, uiLocales: readonly string[]): void {
+    this.sendSignedOut(response, { heading: 'logout.switch.title', frames, next }, uiLocales);
+  }
+
+  /** The sessions that a status link names. The browser has no session by then, so the link is the proof. */
+  sessionsOfStatusLink(tenant: Tenant, query: Parameters): string[] {
+    const handles = query.list('sessions');
+    if (secretsMatch(query.get('proof') ?? '', this.proof(tenant, handles))) return handles;
+    throw notFound('this link names no logout');
+  }
+
+  private statusUri(tenant: Tenant, handles: string[], uiLocales: string[]): string {
+    const link = { sessions: handles.join(' '), proof: this.proof(tenant, handles) };
+    return withQuery(`${tenant.issuer}/logout/status`, { ...link, ui_locales: uiLocales.join(' ') || undefined });
+  }
+
+  private proof(tenant: Tenant, handles: string[]): string {
+    return this.vault.mac(`logout status ${tenant.id}`, handles.join(' ')).toString('base64url');
+  }
+
+  private sendSignedOut(response: Response, data: SignedOut, uiLocales: PageOptions['uiLocales']): void {
+    const allow = { 'frame-src': (data.frames ?? []).map(({ cspSource }) => cspSource) };
+    this.pages.send(response, SIGNED_OUT, data, { title: data.heading, uiLocales, allow });
+  }
+}

@@ -1,0 +1,67 @@
+import { Get, Post, Req, Res } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import { OwnForm } from '../cookies/own-form.guard.js';
+import { SessionCookieService } from '../cookies/session-cookie.service.js';
+import { accessRule, Public } from '../http/access-rule.js';
+import { parametersOf } from '../http/parameters.js';
+import { redirect } from '../http/responses.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { CurrentTenant, TenantPages } from '../tenants/tenant.guard.js';
+import { LogoutOrchestrator } from './logout-orchestrator.js';
+import { LogoutPages } from './logout-pages.js';
+import { LogoutProgress } from './logout-progress.js';
+import { LogoutRequestReader } from './logout-request.js';
+
+@TenantPages('logout')
+export class LogoutController {
+  constructor(
+    private readonly requests: LogoutRequestReader,
+    private readonly orchestrator: LogoutOrchestrator,
+    private readonly progress: LogoutProgress,
+    private readonly pages: LogoutPages,
+    private readonly cookies: SessionCookieService,
+  ) {}
+
+  @Get()
+  @Public()
+  async begin(@CurrentTenant() tenant: Tenant, @Req() request: Request, @Res() response: Response): Promise<void> {
+    const logout = await this.requests.read(tenant, await parametersOf(request));
+    const outcome = await this.orchestrator.begin(tenant, logout, this.cookies.delegateFor(tenant, response));
+    if (outcome.kind === 'ask') this.pages.ask(tenant, response, logout, outcome);
+    else this.pages.report(tenant, response, logout, outcome);
+  }
+
+  /** A post from another site comes without Lax cookies. The GET that it is turned into has them. */
+  @Post()
+  @Public()
+  async beginByPost(
+    @CurrentTenant() tenant: Tenant,
+    @Req() request: Request,
+    @Res() response: Response,
+  ): Promise<void> {
+    if (this.cookies.delegateFor(tenant, response).getIdentityToken()) return this.begin(tenant, request, response);
+    redirect(response, `${tenant.issuer}/logout?${(await parametersOf(request)).toQuery()}`);
+  }
+
+  @Post('confirm')
+  @OwnForm()
+  async confirm(@CurrentTenant() tenant: Tenant, @Req() request: Request, @Res() response: Response): Promise<void> {
+    const logout = await this.requests.read(tenant, await parametersOf(request));
+    const report = await this.orchestrator.confirm(tenant, logout, this.cookies.delegateFor(tenant, response));
+    this.pages.report(tenant, response, logout, report);
+  }
+
+  @Get('status')
+  @accessRule('signed link')
+  async status(@CurrentTenant() tenant: Tenant, @Req() request: Request, @Res() response: Response): Promise<void> {
+    const query = await parametersOf(request);
+    const handles = this.pages.sessionsOfStatusLink(tenant, query);
+    this.pages.status(
+      tenant,
+      response,
+      handles,
+      await this.progress.current(tenant, handles),
+      query.list('ui_locales'),
+    );
+  }
+}

@@ -1,0 +1,38 @@
+import { HttpModule } from '@nestjs/axios';
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { ClientsModule } from '../clients/clients.module.js';
+import { CookiesModule } from '../cookies/cookies.module.js';
+import { KeysModule } from '../keys/keys.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { TenantsModule } from '../tenants/tenants.module.js';
+import { TokensModule } from '../tokens/tokens.module.js';
+import { BackChannelLogoutService } from './back-channel-logout.service.js';
+import { BackChannelOutbox } from './back-channel-outbox.js';
+import { DefaultBackChannelLogoutService } from './default-back-channel-logout.service.js';
+import { Delivery } from './delivery.entity.js';
+import { DeliveryDispatcher } from './delivery-dispatcher.js';
+import { DeliverySender } from './delivery-sender.js';
+import { FrontChannel } from './front-channel.js';
+import { LogoutController } from './logout.controller.js';
+import { LogoutOrchestrator } from './logout-orchestrator.js';
+import { LogoutPages } from './logout-pages.js';
+import { LogoutProgress } from './logout-progress.js';
+import { LogoutRequestReader } from './logout-request.js';
+import { OutboxRepository } from './outbox.repository.js';
+
+@Module({
+  imports: [
+    HttpModule.register({}),
+    TypeOrmModule.forFeature([Delivery]),
+    ...[TenantsModule, KeysModule, CookiesModule, SessionsModule, ClientsModule, TokensModule],
+  ],
+  controllers: [LogoutController],
+  providers: [
+    { provide: BackChannelLogoutService, useClass: DefaultBackChannelLogoutService },
+    ...[OutboxRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
+    ...[LogoutRequestReader, LogoutOrchestrator, LogoutProgress, FrontChannel, LogoutPages],
+  ],
+  exports: [DeliveryDispatcher, FrontChannel, LogoutPages],
+})
+export class LogoutModule {}

@@ -1,0 +1,127 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { In, type Repository } from 'typeorm';
+import { Database } from '../database/database.js';
+import { Purger } from '../database/purger.js';
+import { Statement } from '../database/statement.js';
+import type { Transaction } from '../database/transaction.js';
+import type { TenantRef } from '../tenants/tenant.js';
+import { Delivery } from './delivery.entity.js';
+
+export type OwedDelivery = Pick<Delivery, 'sessionHandle' | 'sid' | 'sub' | 'clientId' | 'receiver'>;
+export type Debt = Pick<Delivery, 'reason' | 'createdAt' | 'giveUpAt'>;
+export type LeasedDelivery = Pick<
+  Delivery,
+  'id' | 'sid' | 'sub' | 'clientId' | 'receiver' | 'attempts' | 'refusals' | 'giveUpAt'
+> & { lease: string };
+
+export interface Lease {
+  lease: string;
+  now: Date;
+  until: Date;
+  limit: number;
+}
+
+/** One attempt, and the state in which it leaves its delivery. */
+export interface AttemptRecord extends Pick<
+  Delivery,
+  'id' | 'status' | 'refusals' | 'nextAttemptAt' | 'deliveredAt' | 'expiresAt'
+> {
+  lease: string;
+  at: Date;
+  durationMs: number;
+  outcome: 'delivered' | 'refused' | 'failed';
+  httpStatus: number | undefined;
+  error: string | undefined;
+}
+
+const INSERT = new Statement(`
+  INSERT INTO deliveries (tenant_id, id, session_handle, sid, sub, client_id, receiver, reason, status, attempts,
+                          refusals, created_at, next_attempt_at, give_up_at)
+  SELECT :tenantId, gen_random_uuid(), owed.*, :reason, 'pending', 0, 0, :createdAt, :createdAt, :giveUpAt
+  FROM json_to_recordset(:owed) AS owed("sessionHandle" uuid, sid uuid, sub text, "clientId" text, receiver jsonb)`);
+
+// Steps through the index from one receiver to the next, so a long backlog costs no more to find than a short one.
+const FIND_DUE_RECEIVERS = new Statement(`
+  WITH RECURSIVE heads AS (
+    (SELECT tenant_id, client_id, next_attempt_at FROM deliveries WHERE status = 'pending' ORDER BY 1, 2, 3 LIMIT 1)
+    UNION ALL
+    SELECT following.* FROM heads, LATERAL (
+      SELECT tenant_id, client_id, next_attempt_at FROM deliveries
+      WHERE status = 'pending' AND (tenant_id, client_id) > (heads.tenant_id, heads.client_id) ORDER BY 1, 2, 3 LIMIT 1
+    ) following
+  )
+  SELECT tenant_id AS "tenantId", client_id AS "clientId" FROM heads WHERE next_attempt_at <= :now`);
+
+// A lease only puts the next attempt off. If its worker dies, the delivery falls due again by itself.
+const LEASE = new Statement(`
+  UPDATE deliveries SET lease = :lease, next_attempt_at = :until
+  WHERE tenant_id = :tenantId AND id = ANY (ARRAY(
+    SELECT id FROM deliveries
+    WHERE tenant_id = :tenantId AND client_id = :clientId AND status = 'pending' AND next_attempt_at <= :now
+    ORDER BY next_attempt_at LIMIT :limit FOR UPDATE SKIP LOCKED
+  ))
+  RETURNING id, lease, sid, sub, client_id AS "clientId", receiver, attempts, refusals, give_up_at AS "giveUpAt"`);
+
+// A day of retries would be thousands of rows, so the ledger keeps a delivery's first 10 attempts and its last 50.
+const RECORD = new Statement(`
+  WITH attempted AS (
+    UPDATE deliveries d
+    SET status = a.status, attempts = d.attempts + 1, refusals = a.refusals, last_error = a.error, lease = NULL,
+        next_attempt_at = a."nextAttemptAt", delivered_at = a."deliveredAt", expires_at = a."expiresAt"
+    FROM json_to_recordset(:records) AS a(
+      id uuid, lease uuid, status text, refusals int, "nextAttemptAt" timestamptz, "deliveredAt" timestamptz,
+      "expiresAt" timestamptz, at timestamptz, "durationMs" int, outcome text, "httpStatus" int, error text
+    )
+    WHERE d.tenant_id = :tenantId AND d.id = ANY (:ids) AND d.id = a.id AND d.lease = a.lease
+    RETURNING d.tenant_id, d.id, d.attempts, a.at, a."durationMs", a.outcome, a."httpStatus", a.error
+  ), thinned AS (
+    DELETE FROM delivery_attempts old USING attempted
+    WHERE old.tenant_id = :tenantId AND old.delivery_id = attempted.id AND attempted.attempts > 60
+      AND old.number = attempted.attempts - 50
+  )
+  INSERT INTO delivery_attempts (tenant_id, delivery_id, number, at, duration_ms, outcome, http_status, error)
+  SELECT * FROM attempted`);
+
+const RELEASE = new Statement(`
+  UPDATE deliveries SET lease = NULL, next_attempt_at = :now WHERE tenant_id = :tenantId AND id = :id AND lease = :lease`);
+
+/** The deliveries as the workers see them. */
+@Injectable()
+export class OutboxRepository {
+  constructor(
+    @InjectRepository(Delivery) private readonly rows: Repository<Delivery>,
+    private readonly database: Database,
+    purger: Purger,
+  ) {
+    purger.watch('deliveries');
+  }
+
+  async insert(tenant: TenantRef, owed: OwedDelivery[], debt: Debt, tx: Transaction): Promise<void> {
+    await this.database.run(INSERT, { tenantId: tenant.id, owed: JSON.stringify(owed), ...debt }, tx);
+  }
+
+  findBySessions(tenant: TenantRef, handles: readonly string[]): Promise<Delivery[]> {
+    return this.rows.find({ where: { tenantId: tenant.id, sessionHandle: In(handles) }, order: { serial: 'ASC' } });
+  }
+
+  /** Looks across tenants. */
+  findDueReceivers(now: Date): Promise<{ tenantId: string; clientId: string }[]> {
+    return this.database.run(FIND_DUE_RECEIVERS, { now });
+  }
+
+  /** Commits before anything is sent: some receivers call the provider back before they answer. */
+  lease(tenant: TenantRef, clientId: string, lease: Lease): Promise<LeasedDelivery[]> {
+    return this.database.run(LEASE, { tenantId: tenant.id, clientId, ...lease });
+  }
+
+  /** A record whose lease has passed to another worker is dropped. */
+  async record(tenant: TenantRef, records: AttemptRecord[]): Promise<void> {
+    const ids = records.map(({ id }) => id);
+    await this.database.run(RECORD, { tenantId: tenant.id, ids, records: JSON.stringify(records) });
+  }
+
+  async release(tenant: TenantRef, { id, lease }: LeasedDelivery, now: Date): Promise<void> {
+    await this.database.run(RELEASE, { tenantId: tenant.id, id, lease, now });
+  }
+}
