@@ -1,9 +1,11 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { AdminModule } from './admin/admin.module.js';
+import { AuthorizationModule } from './authorization/authorization.module.js';
 import type { Clock } from './config/clock.js';
 import { ConfigModule } from './config/config.module.js';
 import { readVariables, type Variables } from './config/env-file.js';
 import { DatabaseModule } from './database/database.module.js';
+import { DiscoveryModule } from './discovery/discovery.module.js';
 import { HealthModule } from './health/health.module.js';
 import { HttpModule } from './http/http.module.js';
 import { ProvisioningModule } from './provisioning/provisioning.module.js';
@@ -26,6 +28,8 @@ export class IdpModule {
         HttpModule,
         HealthModule,
         AdminModule,
+        DiscoveryModule,
+        AuthorizationModule,
         ProvisioningModule,
       ],
     };

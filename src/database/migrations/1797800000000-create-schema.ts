@@ -283,6 +283,27 @@ const SIGN_IN = `
   );
   CREATE INDEX consents_by_client ON consents (tenant_id, client_id);
 
+  CREATE TABLE totp_factors (
+    tenant_id text NOT NULL,
+    sub text NOT NULL,
+    sealed_seed text NOT NULL,
+    last_step integer NOT NULL,
+    recovery_hashes bytea[] NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (tenant_id, sub),
+    FOREIGN KEY (tenant_id, sub) REFERENCES users ON DELETE CASCADE
+  );
+
+  CREATE TABLE totp_enrolments (
+    tenant_id text NOT NULL,
+    sub text NOT NULL,
+    session_handle uuid NOT NULL,
+    sealed_seed text NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (tenant_id, sub, session_handle)
+  );
+  CREATE INDEX totp_enrolments_expiry ON totp_enrolments (expires_at);
+
   CREATE TABLE throttle_counters (
     tenant_id text NOT NULL,
     key text NOT NULL,

@@ -1,0 +1,68 @@
+import type { Tenant } from '../tenants/tenant.js';
+import type { UserProfile } from '../users/user-claims.js';
+
+/**
+ * `first` says who the person is. `second` raises that user's session to `mfa`. `enrolment` does the same by setting
+ * a second factor up, and is offered only after a fresh first factor, to a user for whom no `second` is offered.
+ */
+export type AuthenticationStage = 'first' | 'second' | 'enrolment';
+
+export interface AuthenticationContext {
+  tenant: Tenant;
+  /** Who is signed in. None at the first stage. */
+  signedIn?: { user: UserProfile; sessionHandle: string };
+}
+
+export interface AuthenticationAttempt extends AuthenticationContext {
+  /** A field of the posted form, or an empty string. */
+  field(name: string): string;
+  findUser(username: string): Promise<UserProfile | undefined>;
+}
+
+/** Labels and the other words of a prompt are message keys. A key that no catalogue has is shown as it is. */
+export interface PromptField {
+  name: string;
+  label: string;
+  type?: 'text' | 'password';
+  autocomplete?: string;
+  inputMode?: 'text' | 'numeric' | 'email' | 'tel';
+}
+
+/** The form that a method shows. It is described, not written, so all that is in it stays text. */
+export interface Prompt {
+  fields: PromptField[];
+  submit: string;
+  hint?: string;
+  /** Something to take over into another device: a picture as a `data:` URI, and the same as text. */
+  handover?: { image: string; label: string; text: string };
+}
+
+export type AuthenticationResult =
+  | {
+      ok: true;
+      sub: string;
+      /** RFC 8176 */
+      amr: string[];
+      /** If given, the sign-in fails should the user's password have changed since this was read. */
+      credentialStamp?: string;
+      /** Shown to the person once, before they go on. */
+      keepsake?: Keepsake;
+    }
+  | { ok: false; message: string };
+
+export interface Keepsake {
+  title: string;
+  advice: string;
+  lines: string[];
+}
+
+/** A way to sign in. Lockstep does the rest: the page, CSRF, throttling, disabled users, the session and the audit. */
+export interface Authenticator {
+  /** Lower-case letters, digits and hyphens. It names the method in URLs and events. */
+  readonly id: string;
+  readonly stage: AuthenticationStage;
+  /** Gives nothing if the method is not for this tenant or user; it then cannot be used either. */
+  prompt(context: AuthenticationContext): Promise<Prompt | undefined>;
+  /** Attempts at the first stage are throttled by the field `username`, if the form has one, and by address. */
+  verify(attempt: AuthenticationAttempt): Promise<AuthenticationResult>;
+}

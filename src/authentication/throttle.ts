@@ -1,0 +1,114 @@
+import { Injectable } from '@nestjs/common';
+import ipaddr from 'ipaddr.js';
+import { Clock, secondsAfter, secondsBetween } from '../config/clock.js';
+import { IdpConfig } from '../config/idp-config.js';
+import { Vault } from '../keys/vault.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { usernameKey } from '../users/username.js';
+import { type Counter, ThrottleRepository } from './throttle.repository.js';
+
+/** Failures allowed in a window. docs/security.md states them. */
+const RULES = {
+  accountFromAddress: { limit: 10, seconds: 600, forgiven: true },
+  account: { limit: 50, seconds: 600, forgiven: false },
+  address: { limit: 100, seconds: 600, forgiven: false },
+  accountFromOwnBrowser: { limit: 10, seconds: 600, forgiven: true },
+  signedInUser: { limit: 10, seconds: 600, forgiven: true },
+  signedInUserDaily: { limit: 50, seconds: 86_400, forgiven: false },
+};
+const OWN_BROWSER_SECONDS = 90 * 86_400;
+
+type Bucket = (typeof RULES)[keyof typeof RULES] & { key: string };
+
+/** Someone who says who they are, or a signed-in user who is asked for more: a `secret` such as a second factor. */
+export type Guesser =
+  { username: string; ipAddress: string | null; browserId: string } | { sub: string; secret: string };
+
+export interface Throttled {
+  ok: false;
+  retryAfterSeconds: number;
+}
+
+/**
+ * Limits guessing, on all replicas together. A browser in which a user has signed in before is counted by itself, so
+ * that a stranger who keeps an account at its limit does not keep its owner out.
+ */
+@Injectable()
+export class Throttle {
+  constructor(
+    private readonly counters: ThrottleRepository,
+    private readonly vault: Vault,
+    private readonly config: IdpConfig,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The counters are consulted again after the guess, so guesses sent together learn no more than guesses in turn. */
+  async limit<Result extends { ok: boolean }>(
+    tenant: Tenant,
+    guesser: Guesser,
+    guess: () => Promise<Result>,
+  ): Promise<Result | Throttled> {
+    const { buckets, mark } = await this.bucketsOf(tenant, guesser);
+    const keys = buckets.map(({ key }) => key);
+    const check = async (): Promise<Throttled | undefined> =>
+      this.blockedBy(buckets, await this.counters.read(tenant, keys, this.clock.now()), 0);
+
+    const before = await check();
+    if (before) return before;
+    const result = await guess();
+    const now = this.clock.now();
+    if (!result.ok) {
+      const windows = buckets.map(({ key, seconds }) => ({ key, expiresAt: secondsAfter(now, seconds) }));
+      return this.blockedBy(buckets, await this.counters.increment(tenant, windows, now), 1) ?? result;
+    }
+    const after = await check();
+    if (after) return after;
+    const cleared = buckets.find(({ forgiven }) => forgiven)?.key;
+    await this.counters.forgive(tenant, cleared, mark, secondsAfter(now, OWN_BROWSER_SECONDS));
+    return result;
+  }
+
+  /** `own` is how many of the counted failures are this attempt's. */
+  private blockedBy(buckets: Bucket[], counters: Counter[], own: number): Throttled | undefined {
+    const full = counters.filter(({ key, count }) =>
+      buckets.some((bucket) => bucket.key === key && count - own >= bucket.limit),
+    );
+    if (full.length === 0) return undefined;
+    const waits = full.map(({ expiresAt }) => secondsBetween(this.clock.now(), expiresAt));
+    return { ok: false, retryAfterSeconds: Math.ceil(Math.max(1, ...waits)) };
+  }
+
+  private async bucketsOf(tenant: Tenant, guesser: Guesser): Promise<{ buckets: Bucket[]; mark?: string }> {
+    // Keyed, since people type passwords into the name field.
+    const keyOf = (...parts: string[]): string =>
+      this.vault.mac(`throttle ${tenant.id}`, JSON.stringify(parts)).toString('base64url');
+    const bucket = (rule: keyof typeof RULES, ...parts: string[]): Bucket => ({
+      ...RULES[rule],
+      key: keyOf(rule, ...parts),
+    });
+    if ('sub' in guesser) {
+      const { sub, secret } = guesser;
+      return { buckets: [bucket('signedInUser', sub, secret), bucket('signedInUserDaily', sub, secret)] };
+    }
+
+    const account = usernameKey(guesser.username);
+    const address = networkOf(guesser.ipAddress);
+    const byAddress = this.config.everyoneSharesOneAddress ? [] : [bucket('address', address)];
+    if (account === '') return { buckets: [...byAddress, bucket('accountFromOwnBrowser', account, guesser.browserId)] };
+    const mark = keyOf('ownBrowser', account, guesser.browserId);
+    if ((await this.counters.read(tenant, [mark], this.clock.now())).length > 0) {
+      return { buckets: [bucket('accountFromOwnBrowser', account, guesser.browserId)], mark };
+    }
+    return {
+      buckets: [bucket('accountFromAddress', account, address), bucket('account', account), ...byAddress],
+      mark,
+    };
+  }
+}
+
+/** One IPv6 subscriber has a whole /64. */
+function networkOf(address: string | null): string {
+  if (address === null) return 'unknown';
+  const parsed = ipaddr.parse(address);
+  return parsed instanceof ipaddr.IPv6 ? parsed.parts.slice(0, 4).join(':') : address;
+}

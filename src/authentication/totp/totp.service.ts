@@ -1,0 +1,117 @@
+import { Injectable } from '@nestjs/common';
+import { Secret, TOTP } from 'otpauth';
+import { Clock, secondsAfter } from '../../config/clock.js';
+import { Database } from '../../database/database.js';
+import { AuditTrail } from '../../events/audit-trail.js';
+import { Vault } from '../../keys/vault.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { TotpRepository } from './totp.repository.js';
+
+const RECOVERY_CODES = 10;
+const ENROLMENT_SECONDS = 3600;
+
+export interface TotpStatus {
+  createdAt: Date;
+  recoveryCodesLeft: number;
+}
+
+/** A user's authenticator app (RFC 6238) and its recovery codes. Callers decide who may do what, and throttle. */
+@Injectable()
+export class TotpService {
+  constructor(
+    private readonly repository: TotpRepository,
+    private readonly vault: Vault,
+    private readonly audit: AuditTrail,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  async status(tenant: Tenant, sub: string): Promise<TotpStatus | undefined> {
+    const factor = await this.repository.find(tenant, sub);
+    return factor && { createdAt: factor.createdAt, recoveryCodesLeft: factor.recoveryHashes.length };
+  }
+
+  /** The seed being set up, in base32. It is this session's alone: one that another session has seen is no secret. */
+  async seedToEnrol(tenant: Tenant, sub: string, sessionHandle: string): Promise<string> {
+    const now = this.clock.now();
+    const context = seedContext(tenant, sub);
+    const sealedSeed = await this.vault.seal(context, new Secret({ size: 20 }).base32);
+    const enrolment = { sessionHandle, sealedSeed, expiresAt: secondsAfter(now, ENROLMENT_SECONDS) };
+    return this.vault.open(context, await this.repository.ensureEnrolment(tenant, sub, enrolment, now));
+  }
+
+  /** Gives the recovery codes, or nothing if the code is wrong or the user has a factor already. */
+  async enrol(tenant: Tenant, sub: string, sessionHandle: string, code: string): Promise<string[] | undefined> {
+    const seed = await this.seedToEnrol(tenant, sub, sessionHandle);
+    const lastStep = this.stepOf(seed, tidy(code));
+    if (lastStep === undefined) return undefined;
+    const { codes, hashes } = this.newRecoveryCodes(tenant, sub);
+    const sealedSeed = await this.vault.seal(seedContext(tenant, sub), seed);
+    const factor = { sealedSeed, lastStep, recoveryHashes: hashes, createdAt: this.clock.now() };
+    return this.database.transaction(async (tx) => {
+      if (!(await this.repository.insertIfAbsent(tenant, sub, factor, tx))) return undefined;
+      await this.audit.record(tenant, { type: 'factor.added', sub, sessionHandle }, tx);
+      return codes;
+    });
+  }
+
+  /** Uses up a code from the app, or a recovery code. RFC 6238 §5.2: none is accepted twice. */
+  async use(tenant: Tenant, sub: string, given: string): Promise<boolean> {
+    const code = tidy(given);
+    const factor = await this.repository.find(tenant, sub);
+    if (!factor) return false;
+    const step = this.stepOf(await this.vault.open(seedContext(tenant, sub), factor.sealedSeed), code);
+    if (step !== undefined) return this.repository.useStep(tenant, sub, step);
+    if (!(await this.repository.useRecoveryCode(tenant, sub, this.recoveryHash(tenant, sub, code)))) return false;
+    await this.audit.record(tenant, { type: 'factor.recovery_code_used', sub });
+    return true;
+  }
+
+  /** The old codes stop working. Gives nothing if the user has no factor. */
+  replaceRecoveryCodes(tenant: Tenant, sub: string): Promise<string[] | undefined> {
+    const { codes, hashes } = this.newRecoveryCodes(tenant, sub);
+    return this.database.transaction(async (tx) => {
+      if (!(await this.repository.setRecoveryCodes(tenant, sub, hashes, tx))) return undefined;
+      await this.audit.record(tenant, { type: 'factor.recovery_codes_replaced', sub }, tx);
+      return codes;
+    });
+  }
+
+  /** Gives false if there was none. There is no `actor` when users remove their own. */
+  remove(tenant: Tenant, sub: string, actor?: string): Promise<boolean> {
+    return this.database.transaction(async (tx) => {
+      const removed = await this.repository.delete(tenant, sub, tx);
+      if (removed) await this.audit.record(tenant, { type: 'factor.removed', sub, actor }, tx);
+      return removed;
+    });
+  }
+
+  /** The time step that a code belongs to: the present one or a neighbour. */
+  private stepOf(seed: string, code: string): number | undefined {
+    if (!/^\d{6}$/.test(code)) return undefined;
+    const timestamp = this.clock.now().getTime();
+    const totp = new TOTP({ secret: seed });
+    const offset = totp.validate({ token: code, timestamp, window: 1 });
+    return offset === null ? undefined : totp.counter({ timestamp }) + offset;
+  }
+
+  /** 80 bits each, as four groups of four. */
+  private newRecoveryCodes(tenant: Tenant, sub: string): { codes: string[]; hashes: Buffer[] } {
+    const plain = Array.from({ length: RECOVERY_CODES }, () => new Secret({ size: 10 }).base32.toLowerCase());
+    const codes = plain.map((code) => code.replace(/(.{4})(?=.)/g, '$1-'));
+    return { codes, hashes: plain.map((code) => this.recoveryHash(tenant, sub, code)) };
+  }
+
+  private recoveryHash(tenant: Tenant, sub: string, code: string): Buffer {
+    return this.vault.mac(`recovery code ${tenant.id} ${sub}`, code);
+  }
+}
+
+function seedContext(tenant: Tenant, sub: string): string {
+  return `totp seed ${tenant.id} ${sub}`;
+}
+
+/** People type codes in groups, and with full-width digits. */
+function tidy(code: string): string {
+  return code.normalize('NFKC').replace(/[\s-]/g, '').toLowerCase();
+}

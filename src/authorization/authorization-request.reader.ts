@@ -1,0 +1,70 @@
+import { Injectable } from '@nestjs/common';
+import { ClientDirectory } from '../clients/client-directory.js';
+import { OAuthError } from '../http/oauth.error.js';
+import type { Parameters } from '../http/parameters.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { IdTokens } from '../tokens/id-tokens.js';
+import { requestedAudience } from '../tokens/requested-audience.js';
+import type { AuthorizationRequest, ReplyTo } from './authorization-request.js';
+import { checkAcr } from './rules/check-acr.js';
+import { checkClient } from './rules/check-client.js';
+import { checkIdTokenHint } from './rules/check-id-token-hint.js';
+import { checkMaxAge } from './rules/check-max-age.js';
+import { checkPkce } from './rules/check-pkce.js';
+import { checkPrompt } from './rules/check-prompt.js';
+import { checkRedirectUri } from './rules/check-redirect-uri.js';
+import { checkResponseMode, usableResponseMode } from './rules/check-response-mode.js';
+import { checkResponseType } from './rules/check-response-type.js';
+import { checkScope } from './rules/check-scope.js';
+import { refuseRequestObjects } from './rules/refuse-request-objects.js';
+import { type Reply, replyWithError } from './step.js';
+
+/** The rules of an authorization request, in their order. */
+@Injectable()
+export class AuthorizationRequestReader {
+  constructor(
+    private readonly clients: ClientDirectory,
+    private readonly idTokens: IdTokens,
+  ) {}
+
+  /** Throws if there is nowhere safe to answer. After that, a broken rule is a reply to the client. */
+  async read(tenant: Tenant, parameters: Parameters): Promise<AuthorizationRequest | Reply> {
+    const client = await checkClient(parameters, tenant, this.clients);
+    const redirectUri = checkRedirectUri(parameters, client);
+    const reply = { client, redirectUri, mode: usableResponseMode(parameters), state: parameters.peek('state') };
+    try {
+      return await this.applyRules(tenant, parameters, reply);
+    } catch (error) {
+      if (error instanceof OAuthError) return replyWithError(reply, error.code, error.message);
+      throw error;
+    }
+  }
+
+  private async applyRules(tenant: Tenant, parameters: Parameters, reply: ReplyTo): Promise<AuthorizationRequest> {
+    const { client } = reply;
+    const state = parameters.get('state');
+    checkResponseMode(parameters);
+    refuseRequestObjects(parameters);
+    checkResponseType(parameters, client);
+    const scopes = checkScope(parameters, client);
+    const audience = requestedAudience(parameters, client);
+    const codeChallenge = checkPkce(parameters, client);
+    const prompts = checkPrompt(parameters);
+    const maxAge = checkMaxAge(parameters, prompts, client, tenant);
+    const acr = checkAcr(parameters, client, tenant);
+    const sub = await checkIdTokenHint(parameters, tenant, this.idTokens);
+    return {
+      purpose: 'client',
+      reply: { ...reply, state },
+      requirement: { acr, maxAge, sub },
+      scopes,
+      audience: audience.length > 0 ? audience : client.audiences,
+      nonce: parameters.get('nonce'),
+      codeChallenge,
+      prompts,
+      loginHint: parameters.get('login_hint'),
+      uiLocales: parameters.list('ui_locales'),
+      query: parameters.toQuery(),
+    };
+  }
+}

@@ -1,0 +1,50 @@
+import type { Client } from '../clients/client.js';
+import type { Acr } from '../config/tenant-settings.js';
+import type { ResponseMode } from './rules/check-response-mode.js';
+
+/** Where and how the answer goes. Until this is known to be safe, nothing is sent to the client. */
+export interface ReplyTo {
+  client: Client;
+  redirectUri: string;
+  mode: ResponseMode;
+  state: string | undefined;
+}
+
+/** What the browser's session must prove. */
+export interface Requirement {
+  acr: Acr;
+  /** How old a factor may be, in seconds. For 0, only one that is given for this very request will do. */
+  maxAge?: number;
+  /** The user that an `id_token_hint` names. */
+  sub?: string;
+}
+
+/** A valid request to `/authorize`. */
+export interface AuthorizationRequest {
+  purpose: 'client';
+  reply: ReplyTo;
+  requirement: Requirement;
+  scopes: string[];
+  audience: readonly string[];
+  nonce: string | undefined;
+  codeChallenge: string | undefined;
+  prompts: string[];
+  loginHint: string | undefined;
+  uiLocales: string[];
+  /** The parameters that are kept while it waits for the person. They are checked again at every step. */
+  query: string;
+}
+
+/** One of the provider's own pages needs a sign-in. */
+export interface PageRequest {
+  purpose: 'page';
+  /** Where to go on to, under the issuer: such as `/account`. */
+  path: string;
+  /** A message key. */
+  name: string;
+  requirement: Requirement;
+  uiLocales: string[];
+}
+
+/** What a person is signing in for. */
+export type Errand = AuthorizationRequest | PageRequest;

@@ -1,0 +1,11 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+/** All the scopes that a user has allowed an application. */
+@Entity('consents')
+export class Consent {
+  @PrimaryColumn('text', { name: 'tenant_id' }) tenantId!: string;
+  @PrimaryColumn('text') sub!: string;
+  @PrimaryColumn('text', { name: 'client_id' }) clientId!: string;
+  @Column('text', { array: true }) scopes!: string[];
+  @Column('timestamptz', { name: 'granted_at' }) grantedAt!: Date;
+}

@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import type { Repository } from 'typeorm';
+import { Database } from '../database/database.js';
+import { Statement } from '../database/statement.js';
+import type { Transaction } from '../database/transaction.js';
+import type { TenantRef } from '../tenants/tenant.js';
+import { Consent } from './consent.entity.js';
+
+const COVERS = new Statement(`
+  SELECT 1 FROM consents WHERE tenant_id = :tenantId AND sub = :sub AND client_id = :clientId AND scopes @> :scopes`);
+
+const WIDEN = new Statement(`
+  INSERT INTO consents AS old (tenant_id, sub, client_id, scopes, granted_at)
+  VALUES (:tenantId, :sub, :clientId, :scopes, :grantedAt)
+  ON CONFLICT (tenant_id, sub, client_id) DO UPDATE SET granted_at = excluded.granted_at,
+    scopes = old.scopes || ARRAY(SELECT scope FROM unnest(excluded.scopes) scope WHERE scope <> ALL (old.scopes))`);
+
+const DELETE = new Statement(`
+  DELETE FROM consents WHERE tenant_id = :tenantId AND sub = :sub AND client_id = COALESCE(:clientId, client_id)
+  RETURNING client_id`);
+
+@Injectable()
+export class ConsentRepository {
+  constructor(
+    @InjectRepository(Consent) private readonly rows: Repository<Consent>,
+    private readonly database: Database,
+  ) {}
+
+  async covers(tenant: TenantRef, sub: string, clientId: string, scopes: string[]): Promise<boolean> {
+    return (await this.database.run(COVERS, { tenantId: tenant.id, sub, clientId, scopes })).length > 0;
+  }
+
+  findByUser(tenant: TenantRef, sub: string): Promise<Consent[]> {
+    return this.rows.find({ where: { tenantId: tenant.id, sub }, order: { clientId: 'ASC' } });
+  }
+
+  /** Adds to what the user has allowed before. */
+  async widen(tenant: TenantRef, consent: Omit<Consent, 'tenantId'>, tx: Transaction): Promise<void> {
+    await this.database.run(WIDEN, { ...consent, tenantId: tenant.id }, tx);
+  }
+
+  /** One client's, or all of the user's. Gives the clients that had one. */
+  async delete(tenant: TenantRef, sub: string, clientId: string | undefined, tx: Transaction): Promise<string[]> {
+    const rows = await this.database.run<{ client_id: string }>(DELETE, { tenantId: tenant.id, sub, clientId }, tx);
+    return rows.map((row) => row.client_id);
+  }
+}

@@ -1,0 +1,67 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../config/clock.js';
+import { Database } from '../database/database.js';
+import { AuditTrail } from '../events/audit-trail.js';
+import { ClientSessionRepository } from '../sessions/client-session.repository.js';
+import { SessionEnder } from '../sessions/session-ender.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { GrantRepository, type OfflineGrant } from '../tokens/grant.repository.js';
+import type { AuthorizationRequest } from './authorization-request.js';
+import type { Consent } from './consent.entity.js';
+import { ConsentRepository } from './consent.repository.js';
+
+/** What users have allowed applications beyond one session: consents, and offline grants. */
+@Injectable()
+export class ConsentService {
+  constructor(
+    private readonly consents: ConsentRepository,
+    private readonly grants: GrantRepository,
+    private readonly clientSessions: ClientSessionRepository,
+    private readonly ender: SessionEnder,
+    private readonly audit: AuditTrail,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  async isNeeded(tenant: Tenant, sub: string, { reply, scopes, prompts }: AuthorizationRequest): Promise<boolean> {
+    if (prompts.includes('consent')) return true;
+    return !reply.client.metadata.first_party && !(await this.consents.covers(tenant, sub, reply.client.id, scopes));
+  }
+
+  give(tenant: Tenant, sub: string, { reply, scopes }: AuthorizationRequest): Promise<void> {
+    const clientId = reply.client.id;
+    return this.database.transaction(async (tx) => {
+      await this.consents.widen(tenant, { sub, clientId, scopes, grantedAt: this.clock.now() }, tx);
+      await this.audit.record(tenant, { type: 'consent.given', sub, clientId, detail: { scopes } }, tx);
+    });
+  }
+
+  async list(tenant: Tenant, sub: string): Promise<{ consents: Consent[]; offlineGrants: OfflineGrant[] }> {
+    const consents = await this.consents.findByUser(tenant, sub);
+    return { consents, offlineGrants: await this.grants.findOffline(tenant, sub, this.clock.now()) };
+  }
+
+  /**
+   * Takes back one client's consent and offline grants, or every client's. Those clients are signed out too, or their
+   * tokens would go on working. There is no `actor` when users do it themselves. Gives the clients that lost anything.
+   */
+  async revoke(
+    tenant: Tenant,
+    { sub, clientId }: { sub: string; clientId?: string },
+    actor?: string,
+  ): Promise<string[]> {
+    const live = await this.clientSessions.findByUser(tenant, sub, this.clock.now());
+    return this.database.transaction(async (tx) => {
+      const consented = await this.consents.delete(tenant, sub, clientId, tx);
+      const clientIds = [...new Set([...consented, ...(await this.grants.deleteOffline(tenant, sub, clientId, tx))])];
+      const sids = live.filter((each) => clientIds.includes(each.clientId)).map(({ sid }) => sid);
+      await this.ender.endClientSessions(tenant, sids, { reason: actor ? 'admin' : 'user_logout', actor }, tx);
+      await this.audit.record(
+        tenant,
+        clientIds.map((id) => ({ type: 'consent.revoked', sub, clientId: id, actor })),
+        tx,
+      );
+      return clientIds;
+    });
+  }
+}

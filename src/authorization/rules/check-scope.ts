@@ -1,0 +1,13 @@
+import type { Client } from '../../clients/client.js';
+import { OAuthError } from '../../http/oauth.error.js';
+import type { Parameters } from '../../http/parameters.js';
+
+/** RFC 6749 §3.3 and OpenID Connect Core §3.1.2.1: what the client may not have is left out, not refused. */
+export function checkScope(parameters: Parameters, client: Client): string[] {
+  const scopes = parameters
+    .list('scope')
+    .filter((scope) => client.allowedScopes.includes(scope))
+    .filter((scope) => scope !== 'offline_access' || client.mayUse('refresh_token'));
+  if (scopes.length === 0) throw new OAuthError('invalid_scope', 'scope names nothing that this client may be given');
+  return scopes;
+}

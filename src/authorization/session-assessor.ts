@@ -1,0 +1,66 @@
+import { Injectable } from '@nestjs/common';
+import type { AuthenticationStage } from '../authentication/authenticator.js';
+import { Authenticators } from '../authentication/authenticators.js';
+import { Clock, secondsBetween } from '../config/clock.js';
+import { type Assurance, assuranceOf } from '../sessions/assurance.js';
+import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
+import type { Factor, OPSession } from '../sessions/op-session.entity.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { UserRepository } from '../users/user.repository.js';
+import type { Requirement } from './authorization-request.js';
+import type { OwnSignIn } from './pending-authorizations.js';
+import type { Challenge } from './step.js';
+
+/** How long a sign-in counts as fresh: for the request on whose page it was made, and for setting a factor up. */
+const FRESH_SECONDS = 600;
+
+export type Assessment =
+  | { kind: 'met'; session: OPSession; assurance: Assurance }
+  | { kind: 'needs_first' }
+  | { kind: 'needs_second'; session: OPSession };
+
+/** Holds a session up to a requirement, and says what is lacking. */
+@Injectable()
+export class SessionAssessor {
+  constructor(
+    private readonly sessions: OIDCSessionHandler,
+    private readonly authenticators: Authenticators,
+    private readonly users: UserRepository,
+    private readonly clock: Clock,
+  ) {}
+
+  /** A second factor that is too old for the request is left out of what the request is told. */
+  assess(session: OPSession | undefined, { acr, maxAge, sub }: Requirement, own?: OwnSignIn): Assessment {
+    if (!session || (sub ?? session.sub) !== session.sub) return { kind: 'needs_first' };
+    const { first, second } = session.factors;
+    const givenHere = (factor: Factor): boolean =>
+      own?.sessionHandle === session.handle && factor.at >= own.at.getTime() && this.isWithin(own.at, FRESH_SECONDS);
+    if (!this.sessions.isSessionValid(session, maxAge) && !givenHere(first)) return { kind: 'needs_first' };
+
+    const counted = second && (this.isWithin(new Date(second.at), maxAge) || givenHere(second)) ? second : undefined;
+    if (acr === 'mfa' && !counted) return { kind: 'needs_second', session };
+    return { kind: 'met', session, assurance: assuranceOf({ first, second: counted }) };
+  }
+
+  /** What to ask the person for. Whoever has a second factor must use it; only someone with none may set one up. */
+  async challenge(tenant: Tenant, lack: Exclude<Assessment, { kind: 'met' }>): Promise<Challenge> {
+    const ask = async (stage: AuthenticationStage, signedIn?: Challenge['signedIn']): Promise<Challenge> => {
+      return {
+        kind: 'challenge',
+        stage,
+        signedIn,
+        offers: await this.authenticators.offers(stage, { tenant, signedIn }),
+      };
+    };
+    const user = lack.kind === 'needs_second' && (await this.users.findBySub(tenant, lack.session.sub));
+    if (!user) return ask('first');
+    const signedIn = { user, sessionHandle: lack.session.handle };
+    const second = await ask('second', signedIn);
+    if (second.offers.length > 0) return second;
+    return this.sessions.isSessionValid(lack.session, FRESH_SECONDS) ? ask('enrolment', signedIn) : ask('first');
+  }
+
+  private isWithin(time: Date, seconds: number | undefined): boolean {
+    return seconds === undefined || (seconds > 0 && secondsBetween(time, this.clock.now()) <= seconds);
+  }
+}

@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import type { Response } from 'express';
+import { BrowserBinding } from '../cookies/browser-binding.js';
+import type { SessionCookieDelegate } from '../cookies/session-cookie.delegate.js';
+import { SessionCookieService } from '../cookies/session-cookie.service.js';
+import { type Caller, Callers } from '../http/callers.js';
+import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
+import type { OPSession } from '../sessions/op-session.entity.js';
+import type { Tenant } from '../tenants/tenant.js';
+
+/** One request of one browser, as the flow sees it. */
+export interface Visit {
+  readonly tenant: Tenant;
+  readonly cookies: SessionCookieDelegate;
+  /** The live session that the browser came with. */
+  readonly session: OPSession | undefined;
+  findBrowserId(): string | undefined;
+  ensureBrowserId(): string;
+  caller(): Caller;
+}
+
+@Injectable()
+export class Visits {
+  constructor(
+    private readonly sessions: OIDCSessionHandler,
+    private readonly cookies: SessionCookieService,
+    private readonly binding: BrowserBinding,
+    private readonly callers: Callers,
+  ) {}
+
+  async of(tenant: Tenant, response: Response): Promise<Visit> {
+    const cookies = this.cookies.delegateFor(tenant, response);
+    let browserId: string | undefined;
+    return {
+      tenant,
+      cookies,
+      session: await this.sessions.getOPSessionFromCookie(tenant, cookies),
+      findBrowserId: () => this.binding.findId(tenant, response),
+      ensureBrowserId: () => (browserId ??= this.binding.ensureId(tenant, response)),
+      caller: () => this.callers.of(response.req),
+    };
+  }
+}

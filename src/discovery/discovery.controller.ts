@@ -1,0 +1,41 @@
+import { Controller, Get, Res, UseFilters, UseGuards } from '@nestjs/common';
+import type { Response } from 'express';
+import { Public } from '../http/access-rule.js';
+import { JsonErrorFilter } from '../http/error.filter.js';
+import { Catalogues } from '../http/pages/catalogues.js';
+import { sendJson } from '../http/responses.js';
+import { KeyService } from '../keys/key.service.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { CurrentTenant, OutlivesTenant, TenantGuard } from '../tenants/tenant.guard.js';
+import { providerMetadata } from './provider-metadata.js';
+
+@Controller()
+@UseGuards(TenantGuard)
+@UseFilters(JsonErrorFilter)
+export class DiscoveryController {
+  constructor(
+    private readonly keys: KeyService,
+    private readonly catalogues: Catalogues,
+  ) {}
+
+  /** RFC 8414 §3.1 puts the issuer's whole path, the public URL's included, after the well-known name. */
+  @Get([':tenant/.well-known/openid-configuration', '.well-known/oauth-authorization-server{/*base}/:tenant'])
+  @Public()
+  @OutlivesTenant()
+  metadata(@CurrentTenant() tenant: Tenant, @Res() response: Response): void {
+    publish(response, providerMetadata(tenant, this.catalogues.locales));
+  }
+
+  @Get(':tenant/jwks')
+  @Public()
+  @OutlivesTenant()
+  async jwks(@CurrentTenant() tenant: Tenant, @Res() response: Response): Promise<void> {
+    publish(response, await this.keys.jwks(tenant));
+  }
+}
+
+/** No cache on the way may hold a key set that lacks a key which is already signing, or has one that was revoked. */
+function publish(response: Response, document: object): void {
+  response.setHeader('Access-Control-Allow-Origin', '*').setHeader('Cache-Control', 'no-cache');
+  sendJson(response, document);
+}

@@ -1,0 +1,7 @@
+import { Module } from '@nestjs/common';
+import { KeysModule } from '../keys/keys.module.js';
+import { TenantsModule } from '../tenants/tenants.module.js';
+import { DiscoveryController } from './discovery.controller.js';
+
+@Module({ imports: [TenantsModule, KeysModule], controllers: [DiscoveryController] })
+export class DiscoveryModule {}
