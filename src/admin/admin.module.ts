@@ -1,8 +1,11 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { AuthenticationModule } from '../authentication/authentication.module.js';
+import { AuthorizationModule } from '../authorization/authorization.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { EventsModule } from '../events/events.module.js';
 import { KeysModule } from '../keys/keys.module.js';
+import { LogoutModule } from '../logout/logout.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { TenantsModule } from '../tenants/tenants.module.js';
 import { UsersModule } from '../users/users.module.js';
@@ -12,8 +15,10 @@ import { AdminTokenRepository } from './access/admin-token.repository.js';
 import { TokenAdminService } from './access/token-admin.service.js';
 import { API_CONTROLLERS } from './api-controllers.js';
 import { ClientAdminService } from './clients/client-admin.service.js';
+import { DeliveryAdminService } from './deliveries/delivery-admin.service.js';
 import { DocsController } from './docs/docs.controller.js';
 import { EventAdminService } from './events/event-admin.service.js';
+import { GrantAdminService } from './grants/grant-admin.service.js';
 import { ProblemFilter } from './http/problem.filter.js';
 import { UnroutedRequests } from './http/unrouted-requests.js';
 import { KeyAdminService } from './keys/key-admin.service.js';
@@ -30,7 +35,9 @@ const SERVICES = [
   TokenAdminService,
   ClientAdminService,
   UserAdminService,
+  GrantAdminService,
   SessionAdminService,
+  DeliveryAdminService,
   EventAdminService,
   KeyAdminService,
 ];
@@ -44,6 +51,9 @@ const SERVICES = [
     SessionsModule,
     ClientsModule,
     UsersModule,
+    LogoutModule,
+    AuthenticationModule,
+    AuthorizationModule,
   ],
   controllers: [...API_CONTROLLERS, DocsController],
   providers: [

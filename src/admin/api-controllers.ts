@@ -1,6 +1,8 @@
 import { TokensController } from './access/tokens.controller.js';
 import { ClientsController } from './clients/clients.controller.js';
+import { DeliveriesController } from './deliveries/deliveries.controller.js';
 import { EventsController } from './events/events.controller.js';
+import { GrantsController } from './grants/grants.controller.js';
 import { KeysController } from './keys/keys.controller.js';
 import { SessionsController } from './sessions/sessions.controller.js';
 import { TenantsController } from './tenants/tenants.controller.js';
@@ -12,7 +14,9 @@ export const API_CONTROLLERS = [
   TokensController,
   ClientsController,
   UsersController,
+  GrantsController,
   SessionsController,
+  DeliveriesController,
   EventsController,
   KeysController,
 ];

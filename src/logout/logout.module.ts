@@ -14,6 +14,7 @@ import { Delivery } from './delivery.entity.js';
 import { DeliveryDispatcher } from './delivery-dispatcher.js';
 import { DeliverySender } from './delivery-sender.js';
 import { FrontChannel } from './front-channel.js';
+import { LedgerRepository } from './ledger.repository.js';
 import { LogoutController } from './logout.controller.js';
 import { LogoutOrchestrator } from './logout-orchestrator.js';
 import { LogoutPages } from './logout-pages.js';
@@ -30,9 +31,9 @@ import { OutboxRepository } from './outbox.repository.js';
   controllers: [LogoutController],
   providers: [
     { provide: BackChannelLogoutService, useClass: DefaultBackChannelLogoutService },
-    ...[OutboxRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
+    ...[OutboxRepository, LedgerRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
     ...[LogoutRequestReader, LogoutOrchestrator, LogoutProgress, FrontChannel, LogoutPages],
   ],
-  exports: [DeliveryDispatcher, FrontChannel, LogoutPages],
+  exports: [DeliveryDispatcher, LedgerRepository, FrontChannel, LogoutPages],
 })
 export class LogoutModule {}

@@ -1,6 +1,8 @@
-import { expect } from '@jest/globals';
+import { beforeAll, expect } from '@jest/globals';
 import { Ajv2020 } from 'ajv/dist/2020.js';
+import { eventually } from '../support/eventually.js';
 import { ADMIN_TOKEN } from '../support/provider.js';
+import { useWorld } from '../support/world.js';
 
 export const BASE = '/admin/v1/tenants';
 
@@ -74,4 +76,34 @@ export function adminApi(provider, token = ADMIN_TOKEN) {
       return pages.map(({ items }) => items);
     },
   };
+}
+
+/** A world whose `api` is the admin API under the root token. */
+export function useAdminWorld(tenantsOf, options) {
+  const world = useWorld(tenantsOf, options);
+  beforeAll(() => {
+    world.api = adminApi(world.provider);
+  });
+  /** Makes a tenant like `entry` through the API, so that nothing in it belongs to the config file. */
+  world.addTenant = async (entry) => {
+    const { clients = [], users = [], ...own } = entry;
+    await world.api.post('', own);
+    for (const client of clients) await world.api.post(`/${entry.id}/clients`, client);
+    for (const user of users) await world.api.post(`/${entry.id}/users`, user);
+    world.tenants.push(entry);
+  };
+  /** Waits until the receiver has a logout for these tokens' `sid`, and gives its delivery. */
+  world.told = ({ claims }, tenant = 'acme') =>
+    eventually(async () => {
+      const deliveries = await world.api.items(`/${tenant}/deliveries?sub=${claims.sub}`);
+      const delivery = deliveries.find(({ sid }) => sid === claims.sid);
+      expect(delivery).toMatchObject({ status: 'delivered' });
+      expect(world.receiver.tokensFor(claims.sid)).not.toEqual([]);
+      return delivery;
+    });
+  return world;
+}
+
+export async function hasSingleSignOn(app, browser) {
+  return (await browser.open(app.authorizeUrl({ prompt: 'none' }))).answer.code !== undefined;
 }

@@ -94,7 +94,9 @@ test("a patch may repeat the file's own values, but the file's tenant cannot be 
 });
 
 test('without IDP_CONFIG, what a file once named can be changed', async () => {
-  const first = await startProvider({ tenants: [{ ...FILE[0], clients: [{ client_id: 'wiki', client_secret: 's' }] }] });
+  const first = await startProvider({
+    tenants: [{ ...FILE[0], clients: [{ client_id: 'wiki', client_secret: 's' }] }],
+  });
   await first.stop();
   const second = await startProvider({ databaseUrl: first.databaseUrl });
   try {

@@ -3,7 +3,7 @@ import { Clock, secondsBefore } from '../../config/clock.js';
 import { Log } from '../../config/log.js';
 import { BackgroundJobs } from '../../database/background-jobs.js';
 import { ChangeFeed } from '../../database/change-feed.js';
-import { isDatabaseUnavailable } from '../../database/database-errors.js';
+import { isDatabaseUnavailable, isForeignKeyViolation } from '../../database/database-errors.js';
 import { Database } from '../../database/database.js';
 import type { Transaction } from '../../database/transaction.js';
 import { SessionEnder } from '../../sessions/session-ender.js';
@@ -47,7 +47,10 @@ export class TenantRemover {
         if (tenant && (await this.database.transaction((tx) => this.removeBatch(tenant, tables, tx)))) more = true;
       } catch (error) {
         if (isDatabaseUnavailable(error)) throw error;
-        this.log.error('a tenant could not be removed yet', error, { tenant: id });
+        // A row that came late holds its parent back, and the next round deals with it.
+        if (isForeignKeyViolation(error))
+          this.log.warn('a tenant cannot be removed yet', { tenant: id, cause: String(error) });
+        else this.log.error('a tenant could not be removed', error, { tenant: id });
       }
     }
     return more;

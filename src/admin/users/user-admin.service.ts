@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { TotpService } from '../../authentication/totp/totp.service.js';
 import { invalidInput, isRecord, validated } from '../../config/validation.js';
 import { Database } from '../../database/database.js';
 import type { Transaction } from '../../database/transaction.js';
@@ -17,6 +18,7 @@ export class UserAdminService {
   constructor(
     private readonly repository: UserRepository,
     private readonly users: UserService,
+    private readonly totp: TotpService,
     private readonly pager: Pager,
     private readonly database: Database,
   ) {}
@@ -58,6 +60,12 @@ export class UserAdminService {
     return this.database.transaction(async (tx) =>
       this.users.remove(tenant, await this.find(tenant, sub, tx), actor, tx),
     );
+  }
+
+  /** The user sets a new one up when it is next needed. */
+  async resetFactors(tenant: Tenant, sub: string, actor: string): Promise<void> {
+    await this.find(tenant, sub);
+    await this.totp.remove(tenant, sub, actor);
   }
 
   /** The user, or a 404. Inside a transaction, it also takes the user's lock. */

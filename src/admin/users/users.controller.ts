@@ -60,4 +60,16 @@ export class UsersController {
     await this.users.remove(tenant, sub, actor);
     sendNothing(response);
   }
+
+  @Delete(':sub/factors')
+  @Operation({ summary: "Reset a user's second factor and its recovery codes" })
+  async resetFactors(
+    @CurrentTenant() tenant: Tenant,
+    @Param('sub') sub: string,
+    @Actor() actor: string,
+    @Res() response: Response,
+  ): Promise<void> {
+    await this.users.resetFactors(tenant, sub, actor);
+    sendNothing(response);
+  }
 }

@@ -1,0 +1,65 @@
+import { Injectable } from '@nestjs/common';
+import { Clock, secondsAfter } from '../../config/clock.js';
+import { validated } from '../../config/validation.js';
+import { Database } from '../../database/database.js';
+import { AuditTrail } from '../../events/audit-trail.js';
+import { notFound } from '../../http/oauth.error.js';
+import { DeliveryDispatcher } from '../../logout/delivery-dispatcher.js';
+import { LedgerRepository } from '../../logout/ledger.repository.js';
+import type { Tenant } from '../../tenants/tenant.js';
+import { UUID_PATTERN } from '../identifiers.js';
+import { type Page, Pager } from '../pager.js';
+import {
+  type DeliveryDetailView,
+  DeliveryQuery,
+  type DeliveryView,
+  showAttempt,
+  showDelivery,
+} from './delivery.view.js';
+
+const NO_DELIVERY = 'there is no such delivery';
+
+@Injectable()
+export class DeliveryAdminService {
+  constructor(
+    private readonly ledger: LedgerRepository,
+    private readonly dispatcher: DeliveryDispatcher,
+    private readonly pager: Pager,
+    private readonly database: Database,
+    private readonly audit: AuditTrail,
+    private readonly clock: Clock,
+  ) {}
+
+  async list(tenant: Tenant, query: unknown): Promise<Page<DeliveryView>> {
+    const { status, sub, client_id: clientId, session: sessionHandle, ...paging } = validated(DeliveryQuery, query);
+    return this.pager.page(paging, {
+      name: `${tenant.id} deliveries`,
+      fetch: (range) => this.ledger.list(tenant, { status, sub, clientId, sessionHandle }, range, this.clock.now()),
+      keyOf: ({ serial }) => serial,
+      show: (deliveries) => deliveries.map(showDelivery),
+    });
+  }
+
+  async read(tenant: Tenant, id: string): Promise<DeliveryDetailView> {
+    const delivery = UUID_PATTERN.test(id) && (await this.ledger.find(tenant, id, this.clock.now()));
+    if (!delivery) throw notFound(NO_DELIVERY);
+    const attempts = await this.ledger.findAttempts(tenant, delivery);
+    return { ...showDelivery(delivery), attempt_log: attempts.map(showAttempt) };
+  }
+
+  /** Sends it again now, with a whole new retry window. A logout can do no harm twice, so any status will do. */
+  async replay(tenant: Tenant, id: string, actor: string): Promise<DeliveryView> {
+    if (!UUID_PATTERN.test(id)) throw notFound(NO_DELIVERY);
+    return this.database.transaction(async (tx) => {
+      const now = this.clock.now();
+      await this.ledger.reopen(tenant, id, now, secondsAfter(now, tenant.settings.logout.retry_window_seconds), tx);
+      const delivery = await this.ledger.find(tenant, id, now, tx);
+      if (!delivery) throw notFound(NO_DELIVERY);
+      const { sub, clientId, sessionHandle } = delivery;
+      const detail = { id: delivery.id };
+      await this.audit.record(tenant, { type: 'delivery.replayed', sub, clientId, sessionHandle, actor, detail }, tx);
+      tx.afterCommit(() => this.dispatcher.wake(tenant.id, clientId));
+      return showDelivery(delivery);
+    });
+  }
+}

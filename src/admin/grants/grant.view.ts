@@ -1,0 +1,30 @@
+import { ClientFilter } from '../identifiers.js';
+import { choice, listOf, orNull, Shown, TEXT, TIME } from '../view-fields.js';
+
+export class GrantQuery {
+  @ClientFilter() client_id?: string;
+}
+
+export class GrantView {
+  @Shown(choice(['consent', 'offline_grant'])) type!: 'consent' | 'offline_grant';
+  @Shown(TEXT) client_id!: string;
+  @Shown(listOf(TEXT)) scopes!: string[];
+  @Shown(TIME) granted_at!: string;
+  @Shown(orNull(TIME), 'None for a consent') expires_at!: string | null;
+}
+
+interface Granted {
+  clientId: string;
+  scopes: string[];
+  expiresAt?: Date;
+}
+
+export function showGrant(type: GrantView['type'], { clientId, scopes, expiresAt }: Granted, at: Date): GrantView {
+  return {
+    type,
+    client_id: clientId,
+    scopes,
+    granted_at: at.toISOString(),
+    expires_at: expiresAt?.toISOString() ?? null,
+  };
+}

@@ -1,0 +1,62 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { type FindOptionsWhere, IsNull, LessThan, MoreThan, Or, type Repository } from 'typeorm';
+import { Database } from '../database/database.js';
+import { beyond, given, type PageRange } from '../database/page-range.js';
+import { Statement } from '../database/statement.js';
+import { type Transaction, within } from '../database/transaction.js';
+import type { TenantRef } from '../tenants/tenant.js';
+import { Delivery } from './delivery.entity.js';
+import type { AttemptRecord } from './outbox.repository.js';
+
+export type DeliveryFilter = Partial<Pick<Delivery, 'status' | 'sub' | 'clientId' | 'sessionHandle'>>;
+
+export interface Attempt extends Pick<AttemptRecord, 'at' | 'durationMs' | 'outcome'> {
+  number: number;
+  httpStatus: number | null;
+  error: string | null;
+}
+
+const FIND_ATTEMPTS = new Statement(`
+  SELECT number, at, duration_ms AS "durationMs", outcome, http_status AS "httpStatus", error
+  FROM delivery_attempts WHERE tenant_id = :tenantId AND delivery_id = :id AND number <= :attempts ORDER BY number`);
+
+// An attempt that is under way keeps its lease, so that its outcome is still recorded.
+const REOPEN = new Statement(`
+  UPDATE deliveries
+  SET status = 'pending', refusals = 0, delivered_at = NULL, expires_at = NULL, give_up_at = :giveUpAt,
+      next_attempt_at = CASE WHEN lease IS NULL THEN :now ELSE next_attempt_at END
+  WHERE tenant_id = :tenantId AND id = :id AND (expires_at IS NULL OR expires_at > :now)`);
+
+/** The deliveries as operators see them. */
+@Injectable()
+export class LedgerRepository {
+  constructor(
+    @InjectRepository(Delivery) private readonly rows: Repository<Delivery>,
+    private readonly database: Database,
+  ) {}
+
+  /** Newest first, by `serial`. */
+  list(tenant: TenantRef, filter: DeliveryFilter, { after, limit }: PageRange, now: Date): Promise<Delivery[]> {
+    const where = { ...given(filter), ...kept(tenant, now), ...beyond('serial', LessThan, after) };
+    return this.rows.find({ where, order: { serial: 'DESC' }, take: limit });
+  }
+
+  find(tenant: TenantRef, id: string, now: Date, tx?: Transaction): Promise<Delivery | null> {
+    return within(this.rows, tx).findOneBy({ ...kept(tenant, now), id });
+  }
+
+  /** Oldest first, and none that was made since the delivery was read. */
+  findAttempts(tenant: TenantRef, { id, attempts }: Pick<Delivery, 'id' | 'attempts'>): Promise<Attempt[]> {
+    return this.database.run(FIND_ATTEMPTS, { tenantId: tenant.id, id, attempts });
+  }
+
+  /** Makes a delivery owed and due again, whatever became of it. */
+  async reopen(tenant: TenantRef, id: string, now: Date, giveUpAt: Date, tx: Transaction): Promise<void> {
+    await this.database.run(REOPEN, { tenantId: tenant.id, id, now, giveUpAt }, tx);
+  }
+}
+
+function kept(tenant: TenantRef, now: Date): FindOptionsWhere<Delivery> {
+  return { tenantId: tenant.id, expiresAt: Or(IsNull(), MoreThan(now)) };
+}
