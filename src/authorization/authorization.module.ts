@@ -41,7 +41,7 @@ import { Visits } from './visit.js';
     ...[PendingAuthorizations, PendingAuthorizationRepository, ConsentService, ConsentRepository],
     ...[StepPresenter, ClientReplier],
   ],
-  exports: [ConsentService, PageGate],
+  exports: [ConsentService, PageGate, Visits],
 })
 export class AuthorizationModule {
   constructor(catalogues: Catalogues) {

@@ -1,38 +1,51 @@
 import { Injectable } from '@nestjs/common';
-import type { Response } from 'express';
+import { Authenticators } from '../authentication/authenticators.js';
 import type { Acr } from '../config/tenant-settings.js';
-import { redirect } from '../http/responses.js';
+import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
 import type { OPSession } from '../sessions/op-session.entity.js';
-import type { Tenant } from '../tenants/tenant.js';
-import type { PageRequest } from './authorization-request.js';
+import type { User } from '../users/user.entity.js';
+import { UserRepository } from '../users/user.repository.js';
+import type { PageRequest, Requirement } from './authorization-request.js';
 import { PendingAuthorizations } from './pending-authorizations.js';
-import { SessionAssessor } from './session-assessor.js';
-import { Visits } from './visit.js';
+import { FRESH_SECONDS, SessionAssessor } from './session-assessor.js';
+import type { Visit } from './visit.js';
 
-export interface PageDemand extends Pick<PageRequest, 'path' | 'name'> {
+export interface PageDemand {
+  /** With `mfa`, a user who has no second factor is led through setting one up. */
   acr?: Acr;
-  /** In seconds, and more than 0: the page checks again when the person comes back. */
-  maxAge?: number;
-  uiLocales?: string[];
+  /** Every factor must have been given in the last few minutes. */
+  recent?: boolean;
 }
 
-/** Lets the provider's own pages use the sign-in that applications get, under the same rules. */
+export type Admission =
+  | { admitted: true; session: OPSession; user: User; hasSecondFactor: boolean }
+  | { admitted: false; requirement: Requirement };
+
+/** Lets the provider's own pages use the sign-in that applications get. */
 @Injectable()
 export class PageGate {
   constructor(
-    private readonly visits: Visits,
     private readonly assessor: SessionAssessor,
     private readonly pendings: PendingAuthorizations,
+    private readonly authenticators: Authenticators,
+    private readonly sessions: OIDCSessionHandler,
+    private readonly users: UserRepository,
   ) {}
 
-  /** Gives the browser's session if it meets the demand. If not, this has answered with the way to the sign-in page. */
-  async admit(tenant: Tenant, response: Response, demand: PageDemand): Promise<OPSession | undefined> {
-    const { path, name, maxAge, uiLocales = [] } = demand;
-    const requirement = { acr: demand.acr === 'mfa' ? 'mfa' : tenant.settings.session.minimum_acr, maxAge } as const;
-    const visit = await this.visits.of(tenant, response);
-    if (this.assessor.assess(visit.session, requirement).kind === 'met') return visit.session;
-    const errand = { purpose: 'page', path, name, requirement, uiLocales } as const;
-    redirect(response, await this.pendings.create(tenant, errand, visit.ensureBrowserId()));
-    return undefined;
+  /** These pages show and end sessions, so whoever has a second factor must have given it. Being let in is activity. */
+  async admit({ tenant, session }: Visit, demand: PageDemand): Promise<Admission> {
+    const user = session && (await this.users.findBySub(tenant, session.sub));
+    const signedIn = user ? { user, sessionHandle: session.handle } : undefined;
+    const hasSecondFactor = !!signedIn && (await this.authenticators.offers('second', { tenant, signedIn })).length > 0;
+    const acr = hasSecondFactor || demand.acr === 'mfa' ? 'mfa' : tenant.settings.session.minimum_acr;
+    const requirement = { acr, maxAge: demand.recent ? FRESH_SECONDS : undefined };
+    if (!user || this.assessor.assess(session, requirement).kind !== 'met') return { admitted: false, requirement };
+    await this.sessions.onActivity(tenant, session);
+    return { admitted: true, session, user, hasSecondFactor };
+  }
+
+  /** Where to send a browser that was not admitted. It comes back to `path`, which must ask for admission again. */
+  signInUrl(visit: Visit, request: Omit<PageRequest, 'purpose'>): Promise<string> {
+    return this.pendings.create(visit.tenant, { purpose: 'page', ...request }, visit.ensureBrowserId());
   }
 }

@@ -11,8 +11,8 @@ import type { Requirement } from './authorization-request.js';
 import type { OwnSignIn } from './pending-authorizations.js';
 import type { Challenge } from './step.js';
 
-/** How long a sign-in counts as fresh: for the request on whose page it was made, and for setting a factor up. */
-const FRESH_SECONDS = 600;
+/** How long a sign-in counts as fresh: for the request on whose page it was made, and for sensitive changes. */
+export const FRESH_SECONDS = 600;
 
 export type Assessment =
   | { kind: 'met'; session: OPSession; assurance: Assurance }

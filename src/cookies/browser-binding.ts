@@ -33,20 +33,20 @@ export class BrowserBinding {
     return id;
   }
 
-  /** The hidden fields that every form must carry. */
-  formFields(tenant: Tenant, browserId: string): Record<string, string> {
-    return { [TOKEN_FIELD]: this.token(tenant, browserId) };
+  /** The hidden fields that every form must carry. With `sessionHandle`, they are good in that session alone. */
+  formFields(tenant: Tenant, browserId: string, sessionHandle?: string): Record<string, string> {
+    return { [TOKEN_FIELD]: this.token(tenant, browserId, sessionHandle) };
   }
 
   /** Whether a post came from one of our own pages in this browser. */
-  isOwnForm(tenant: Tenant, response: Response, form: Parameters): boolean {
+  isOwnForm(tenant: Tenant, response: Response, form: Parameters, sessionHandle?: string): boolean {
     const id = this.findId(tenant, response);
     if (id === undefined || this.isFromAnotherOrigin(response.req)) return false;
-    return secretsMatch(form.peek(TOKEN_FIELD) ?? '', this.token(tenant, id));
+    return secretsMatch(form.peek(TOKEN_FIELD) ?? '', this.token(tenant, id, sessionHandle));
   }
 
-  private token(tenant: Tenant, browserId: string): string {
-    return this.vault.mac(`form token ${tenant.id}`, browserId).toString('base64url');
+  private token(tenant: Tenant, browserId: string, sessionHandle = ''): string {
+    return this.vault.mac(`form token ${tenant.id}`, `${browserId} ${sessionHandle}`).toString('base64url');
   }
 
   /** A sibling host can plant a cookie whose token it knows, but it cannot forge these headers. */

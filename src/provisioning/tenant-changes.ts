@@ -4,7 +4,7 @@ import type { TenantRow } from '../tenants/tenant.entity.js';
 import type { TenantInput } from '../tenants/tenant.input.js';
 
 /** What a tenant has besides its id and its settings. Each has the same name in the file and in the row. */
-const FIELDS = ['name'] as const;
+const FIELDS = ['name', 'logo', 'color'] as const;
 
 /** What the file changes in a stored tenant, if anything. What the file named before and no longer does reverts. */
 export function tenantChanges(row: TenantRow, input: TenantInput): Partial<TenantRow> | undefined {

@@ -10,6 +10,8 @@ import type { TenantInput } from './tenant.input.js';
 import { checkIdBesidePublicPath, type Tenant, tenantIdProblem } from './tenant.js';
 import { TenantRepository } from './tenant.repository.js';
 
+type Resolvable = Pick<TenantRow, 'id' | 'name' | 'settings' | 'removedAt'> & Partial<TenantRow>;
+
 @Injectable()
 export class TenantService {
   private readonly cache: TenantCache<Tenant | undefined>;
@@ -37,6 +39,8 @@ export class TenantService {
     const row: TenantRow = {
       id: input.id,
       name: input.name ?? null,
+      logo: input.logo ?? null,
+      color: input.color ?? null,
       settings: mergeSettings(input),
       fileKeys: [],
       createdAt: this.clock.now(),
@@ -54,11 +58,13 @@ export class TenantService {
   }
 
   /** A setting comes from the tenant's variable, else the database, else `IDP_DEFAULT__…`, else what is built in. */
-  resolve({ id, name, settings, removedAt }: Pick<TenantRow, 'id' | 'name' | 'settings' | 'removedAt'>): Tenant {
+  resolve({ id, name, logo = null, color = null, settings, removedAt }: Resolvable): Tenant {
     const { defaults, overrides } = this.config.settings;
     return {
       id,
       name: name ?? id,
+      logo,
+      color,
       issuer: `${this.config.publicUrl}/${id}`,
       path: `${this.config.basePath}/${id}`,
       settings: mergeSettings(BUILT_IN_SETTINGS, defaults, settings, overrides.get(id)) as TenantSettings,

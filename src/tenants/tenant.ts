@@ -1,13 +1,13 @@
 import type { TenantSettings } from '../config/tenant-settings.js';
 import { invalidInput } from '../config/validation.js';
+import type { Brand } from '../http/pages/brand.js';
 
 /** What a repository needs to know of a tenant. */
 export interface TenantRef {
   readonly id: string;
 }
 
-export interface Tenant extends TenantRef {
-  readonly name: string;
+export interface Tenant extends TenantRef, Brand {
   readonly issuer: string;
   /** The issuer's path, such as `/sso/acme`. */
   readonly path: string;

@@ -21,7 +21,7 @@ import { mergePatch } from '../merge-patch.js';
 import { type Page, PageQuery, Pager } from '../pager.js';
 import { fileKeysOf, flatSettings, showTenant, type TenantView } from './tenant.view.js';
 
-type Editable = Pick<TenantRow, 'name' | 'settings'>;
+type Editable = Pick<TenantRow, 'name' | 'logo' | 'color' | 'settings'>;
 
 @Injectable()
 export class TenantAdminService {
@@ -72,9 +72,15 @@ export class TenantAdminService {
   update(tenant: Tenant, patch: unknown, actor: string): Promise<TenantView> {
     return this.database.transaction(async (tx) => {
       const row = present(await this.repository.lock(tenant.id, tx));
-      const input = validated(TenantInput, mergePatch({ id: row.id, name: row.name, ...row.settings }, patch));
+      const { id, name, logo, color } = row;
+      const input = validated(TenantInput, mergePatch({ id, name, logo, color, ...row.settings }, patch));
       if (input.id !== row.id) throw invalidInput('id', 'cannot be changed');
-      const wanted = { name: input.name ?? null, settings: mergeSettings(input) };
+      const wanted = {
+        name: input.name ?? null,
+        logo: input.logo ?? null,
+        color: input.color ?? null,
+        settings: mergeSettings(input),
+      };
       const fields = differences(row, wanted);
       const owned = fields.filter((field) => fileKeysOf(row, this.config).includes(field));
       if (owned.length > 0) throw conflict(`the config file sets ${owned.join(', ')}; change it there`);
@@ -114,7 +120,8 @@ function present(row: TenantRow | null): TenantRow {
 }
 
 function differences(before: Editable, after: Editable): string[] {
-  const flat = ({ name, settings }: Editable): Map<string, unknown> => flatSettings(settings).set('name', name);
+  const flat = ({ name, logo, color, settings }: Editable): Map<string, unknown> =>
+    flatSettings(settings).set('name', name).set('logo', logo).set('color', color);
   const [one, other] = [flat(before), flat(after)];
   return [...new Set([...one.keys(), ...other.keys()])].filter((key) => one.get(key) !== other.get(key));
 }

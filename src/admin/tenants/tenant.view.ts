@@ -21,6 +21,8 @@ function effective(group: keyof TenantSettings): JsonSchema {
 export class TenantView implements TenantSettings {
   @Shown(TEXT) id!: string;
   @Shown(TEXT) name!: string;
+  @Shown(orNull(TEXT), 'A data: image or an https URL') logo!: string | null;
+  @Shown(orNull(TEXT), 'As #rrggbb') color!: string | null;
   @Shown(TEXT) issuer!: string;
   @Shown(FLAG, 'The config file names it, so it cannot be deleted here') from_file!: boolean;
   @Shown(TIME) created_at!: string;
@@ -63,6 +65,8 @@ export function showTenant(row: TenantRow, { id, name, issuer, settings }: Tenan
   return {
     id,
     name,
+    logo: row.logo,
+    color: row.color,
     issuer,
     from_file: fileKeys.includes('id'),
     created_at: row.createdAt.toISOString(),

@@ -11,6 +11,8 @@ const CORE = `
   CREATE TABLE tenants (
     id text PRIMARY KEY,
     name text,
+    logo text,
+    color text,
     settings jsonb NOT NULL,
     file_keys text[] NOT NULL,
     created_at timestamptz NOT NULL,

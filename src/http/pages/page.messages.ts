@@ -1,6 +1,8 @@
 export const PAGE_MESSAGES = {
   en: {
     'page.continue': 'Continue',
+    'device.both': '{browser} on {system}',
+    'device.unknown': 'Unknown device',
     'error.detail': 'For whoever helps you with this',
     'error.refused.title': 'This request cannot be used',
     'error.refused.advice': 'Go back to the application and try again. If it happens again, tell its administrator.',
@@ -13,6 +15,8 @@ export const PAGE_MESSAGES = {
   },
   ja: {
     'page.continue': '続行',
+    'device.both': '{system} の {browser}',
+    'device.unknown': '不明な端末',
     'error.detail': 'サポート担当者向けの情報',
     'error.refused.title': 'このリクエストは処理できません',
     'error.refused.advice': 'アプリケーションに戻ってやり直してください。解決しない場合は管理者にご連絡ください。',

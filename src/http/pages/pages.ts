@@ -1,16 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { Response } from 'express';
 import helmet from 'helmet';
+import { Clock } from '../../config/clock.js';
 import { IdpConfig } from '../../config/idp-config.js';
 import { RequestValue } from '../request-value.js';
+import { type Brand, logoSources } from './brand.js';
 import { Catalogues } from './catalogues.js';
 import { PAGE_MESSAGES } from './page.messages.js';
+import { paletteOf } from './palette.js';
+import { timePrinter } from './times.js';
 import { type InlineAsset, View } from './view.js';
-
-/** Whose page it is. */
-export interface Brand {
-  name: string;
-}
 
 export const requestBrand = new RequestValue<Brand>('TenantGuard');
 
@@ -19,6 +18,10 @@ export interface PageOptions {
   title: string;
   status?: number;
   uiLocales?: readonly string[];
+  /** Room for tables and sections. A page's own style sheet may set `--width` on `.wide`. */
+  wide?: boolean;
+  /** The zone in which times are printed: UTC, unless this names a known one. */
+  timeZone?: string;
   /**
    * Posting the page's form may end at an application. Browsers hold every redirect after a post to `form-action`,
    * the application's own included, so such a page cannot have that directive.
@@ -29,16 +32,16 @@ export interface PageOptions {
 }
 
 interface Layout {
-  locale: string;
   title: string;
   brand: Brand;
+  wide: boolean;
   body: string;
   styles: InlineAsset[];
   script: InlineAsset | undefined;
 }
 
 const LAYOUT = new View<Layout>(import.meta.url, 'layout');
-const UNBRANDED: Brand = { name: 'Lockstep' };
+const UNBRANDED: Brand = { name: 'Lockstep', logo: null, color: null };
 
 /** Sends a view inside the one layout, under a CSP that admits that page's own script and styles and nothing else. */
 @Injectable()
@@ -47,6 +50,7 @@ export class Pages {
 
   constructor(
     private readonly catalogues: Catalogues,
+    private readonly clock: Clock,
     config: IdpConfig,
   ) {
     catalogues.add(PAGE_MESSAGES);
@@ -65,10 +69,17 @@ export class Pages {
   send<Data extends object>(response: Response, view: View<Data>, data: Data, options: PageOptions): void {
     const locale = this.catalogues.choose(response.req, options.uiLocales);
     const t = this.catalogues.translator(locale);
-    const styles = [LAYOUT.style, view.style].filter((style) => style !== undefined);
+    const tools = { t, locale, time: timePrinter(locale, options.timeZone, this.clock.now()) };
     const brand = requestBrand.find(response.req) ?? UNBRANDED;
-    const body = view.render(data, t);
-    const html = LAYOUT.render({ locale, title: t(options.title), brand, body, styles, script: view.script }, t);
+    const layout = {
+      title: t(options.title),
+      brand,
+      wide: options.wide ?? false,
+      body: view.render(data, tools),
+      styles: [...LAYOUT.styles, ...(brand.color ? [paletteOf(brand.color)] : []), ...view.styles],
+      script: view.script,
+    };
+    const html = LAYOUT.render(layout, tools);
 
     this.addStandardHeaders(response.req, response, () => {});
     if (!options.allow?.['frame-ancestors']) response.setHeader('X-Frame-Options', 'DENY');
@@ -77,18 +88,18 @@ export class Pages {
       'Content-Length': Buffer.byteLength(html),
       'Content-Language': locale,
       'Cache-Control': 'no-store',
-      'Content-Security-Policy': contentSecurityPolicy(styles, view.script, options),
+      'Content-Security-Policy': contentSecurityPolicy(layout, options),
     });
     response.end(html);
   }
 }
 
-function contentSecurityPolicy(styles: InlineAsset[], script: InlineAsset | undefined, options: PageOptions): string {
+function contentSecurityPolicy({ brand, styles, script }: Layout, options: PageOptions): string {
   const directives = {
     'default-src': ["'none'"],
     'base-uri': ["'none'"],
     'frame-ancestors': ["'none'"],
-    'img-src': ['data:'],
+    'img-src': ['data:', ...logoSources(brand)],
     'style-src': styles.map((style) => style.cspSource),
     ...(script && { 'script-src': [script.cspSource] }),
     ...(!options.formLeaves && { 'form-action': ["'self'"] }),

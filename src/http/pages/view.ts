@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { Eta } from 'eta';
 import type { Translate } from './catalogues.js';
+import type { PrintTime } from './times.js';
 
 const eta = new Eta({ autoEscape: true, autoTrim: false });
 
@@ -14,13 +15,27 @@ export class InlineAsset {
   }
 }
 
-/** `views/NAME.eta` beside a module, with `NAME.js` and `NAME.css` if they exist. `<%= %>` escapes what it prints. */
+/** What every template finds on `it`, beside its data. */
+interface Tools {
+  locale: string;
+  t: Translate;
+  time: PrintTime;
+}
+
+/**
+ * `views/NAME.eta` beside a module, with `NAME.js` and `NAME.css` if they exist. `<%= %>` escapes what it prints.
+ * `<%~ it.part(name, more) %>` prints one of `parts`, which sees this view's data and `more`, and brings its styles.
+ */
 export class View<Data extends object> {
   readonly script: InlineAsset | undefined;
-  readonly style: InlineAsset | undefined;
+  readonly styles: InlineAsset[];
   private readonly template: ReturnType<Eta['compile']>;
 
-  constructor(moduleUrl: string, name: string) {
+  constructor(
+    moduleUrl: string,
+    private readonly name: string,
+    private readonly parts: View<object>[] = [],
+  ) {
     const file = (extension: string): URL => new URL(`views/${name}.${extension}`, moduleUrl);
     // A browser hashes inline text after it has made every line end a line feed.
     const asset = (extension: string): InlineAsset | undefined =>
@@ -29,11 +44,18 @@ export class View<Data extends object> {
         : undefined;
     this.template = eta.compile(readFileSync(file('eta'), 'utf8'));
     this.script = asset('js');
-    this.style = asset('css');
+    this.styles = [...new Set([...parts.flatMap((part) => part.styles), asset('css')])].filter(
+      (style) => style !== undefined,
+    );
   }
 
-  render(data: Data, t: Translate): string {
-    return eta.render(this.template, { ...data, t });
+  render(data: Data, tools: Tools): string {
+    const part = (name: string, more?: object): string => {
+      const view = this.parts.find((each) => each.name === name);
+      if (!view) throw new Error(`The view "${this.name}" has no part "${name}"`);
+      return view.render({ ...data, ...more }, tools);
+    };
+    return eta.render(this.template, { ...data, ...tools, part });
   }
 }
 

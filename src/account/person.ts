@@ -1,0 +1,25 @@
+import type { Visit } from '../authorization/visit.js';
+import { RequestValue } from '../http/request-value.js';
+import type { OPSession } from '../sessions/op-session.entity.js';
+import type { Tenant } from '../tenants/tenant.js';
+import type { User } from '../users/user.entity.js';
+
+/** Whoever `SignedInGuard` let in, and what their pages need. */
+export interface Person {
+  readonly tenant: Tenant;
+  readonly user: User;
+  readonly session: OPSession;
+  readonly hasSecondFactor: boolean;
+  readonly visit: Visit;
+  /** The hidden fields that each of their forms must carry. */
+  readonly fields: Record<string, string | undefined>;
+  /** Their language and time zone, for `Pages.send`. */
+  readonly pageOptions: { uiLocales: string[]; timeZone: string | undefined };
+  /** The address of a path under the issuer. It keeps the language that they came with. */
+  readonly url: (path: string, query?: Record<string, string | undefined>) => string;
+}
+
+export const requestPerson = new RequestValue<Person>('SignedInGuard');
+
+/** Hands a route the person whom `@SignedIn` let in. */
+export const CurrentPerson = requestPerson.decorator();

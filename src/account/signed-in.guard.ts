@@ -1,0 +1,81 @@
+import { applyDecorators, type CanActivate, type ExecutionContext, Injectable, SetMetadata } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import type { Response } from 'express';
+import { type PageDemand, PageGate } from '../authorization/page-gate.js';
+import { Visits } from '../authorization/visit.js';
+import { BrowserBinding } from '../cookies/browser-binding.js';
+import { accessRule } from '../http/access-rule.js';
+import { OAuthError } from '../http/oauth.error.js';
+import { parametersOf } from '../http/parameters.js';
+import { requestOf } from '../http/request-value.js';
+import { redirect, withQuery } from '../http/responses.js';
+import { requestTenant } from '../tenants/tenant.guard.js';
+import { type Person, requestPerson } from './person.js';
+
+export interface PageRule extends PageDemand {
+  /** A message key: what the sign-in page says it leads to. */
+  name: string;
+  /** A page under the issuer, such as `/account`. A form that is posted too late leads there, and changes nothing. */
+  home: string;
+  role?: string;
+}
+
+const PAGE_RULE = 'lockstep:page-rule';
+
+/**
+ * For a controller or a route, but not both. A page sends a stranger through the sign-in and back. A post must also be
+ * a form that was given to this browser in this session, so that one left open by one user cannot act for the next.
+ */
+export function SignedIn(rule: PageRule): MethodDecorator & ClassDecorator {
+  const name = rule.role === undefined ? 'signed in' : `signed in with the role ${rule.role}`;
+  return applyDecorators(SetMetadata(PAGE_RULE, rule), accessRule(name, SignedInGuard));
+}
+
+@Injectable()
+export class SignedInGuard implements CanActivate {
+  constructor(
+    private readonly visits: Visits,
+    private readonly gate: PageGate,
+    private readonly binding: BrowserBinding,
+    private readonly reflector: Reflector,
+  ) {}
+
+  /** When this gives false it has answered with a redirect, and the error filter adds nothing to that. */
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const rule = this.reflector.getAllAndOverride<PageRule>(PAGE_RULE, [context.getHandler(), context.getClass()]);
+    const request = requestOf(context);
+    const response = context.switchToHttp().getResponse<Response>();
+    const tenant = requestTenant.of(request);
+    const parameters = await parametersOf(request);
+    const language = { ui_locales: parameters.get('ui_locales') };
+    const uiLocales = parameters.list('ui_locales');
+    const url: Person['url'] = (path, query) => withQuery(tenant.issuer + path, { ...query, ...language });
+
+    const visit = await this.visits.of(tenant, response);
+    const isChange = request.method !== 'GET' && request.method !== 'HEAD';
+    if (isChange && visit.session && !this.binding.isOwnForm(tenant, response, parameters, visit.session.handle)) {
+      throw forbidden('the form was not given to this browser in this session');
+    }
+    const admission = await this.gate.admit(visit, rule);
+    if (!admission.admitted) {
+      const query = isChange ? '' : parameters.toQuery();
+      const path = request.path.slice(request.path.indexOf('/', 1)) + (query && `?${query}`);
+      const errand = { path, name: rule.name, requirement: admission.requirement, uiLocales };
+      redirect(response, isChange ? url(rule.home) : await this.gate.signInUrl(visit, errand));
+      return false;
+    }
+
+    const { user, session, hasSecondFactor } = admission;
+    if (rule.role !== undefined && !user.roles.includes(rule.role)) {
+      throw forbidden(`this page is for users with the role ${rule.role}`);
+    }
+    const fields = { ...this.binding.formFields(tenant, visit.ensureBrowserId(), session.handle), ...language };
+    const pageOptions = { uiLocales, timeZone: user.claims.zoneinfo };
+    requestPerson.set(request, { tenant, user, session, hasSecondFactor, visit, fields, pageOptions, url });
+    return true;
+  }
+}
+
+function forbidden(description: string): OAuthError {
+  return new OAuthError('access_denied', description, { status: 403 });
+}
