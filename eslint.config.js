@@ -9,8 +9,8 @@ const MODULES = [
   ['tenants', 'events', 'keys', 'cookies', 'sessions'],
   ['clients', 'users'],
   ['tokens', 'logout', 'authentication', 'authorization', 'discovery'],
-  ['provisioning', 'admin', 'account', 'console', 'health'],
-  ['idp.module', 'service', 'index', 'demo', 'cli'],
+  ['provisioning', 'admin', 'account', 'console', 'health', 'extension'],
+  ['provider.module', 'provider-application', 'idp.module', 'service', 'index', 'demo', 'cli'],
 ].flat();
 
 const noForwardRef = { name: '@nestjs/common', importNames: ['forwardRef'], message: 'Modules form no cycles.' };
@@ -44,6 +44,13 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       eqeqeq: 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `CallExpression[arguments.length=1]:matches([callee.name='InjectRepository'], [callee.property.name='forFeature'])`,
+          message: 'Pass IDP_DATA_SOURCE: the default data source belongs to the host application.',
+        },
+      ],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },

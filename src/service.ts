@@ -1,16 +1,11 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { INestApplication } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { ExpressAdapter } from '@nestjs/platform-express';
-import express from 'express';
 import { ConfigurationError } from './config/configuration.error.js';
 import { IdpConfig } from './config/idp-config.js';
-import { Log } from './config/log.js';
-import { BackgroundJobs } from './database/background-jobs.js';
-import { PageErrorFilter } from './http/error.filter.js';
 import { LIMITS } from './http/limits.js';
-import { IdpModule, type IdpOptions } from './idp.module.js';
+import type { ProviderOptions } from './provider.module.js';
+import { ProviderApplication } from './provider-application.js';
 
 /** How long requests get to finish at shutdown. */
 const DRAIN_MS = 10_000;
@@ -24,31 +19,22 @@ export interface Service {
 }
 
 /** Runs the provider by itself: migrates, applies the config file, starts the workers and listens. */
-export async function startService(options: IdpOptions = {}): Promise<Service> {
-  const handler = express().disable('x-powered-by').disable('etag');
-  const app = await NestFactory.create(IdpModule.forRoot(options), new ExpressAdapter(handler), {
-    bodyParser: false,
-    logger: false,
-    abortOnError: false,
-  });
-  const server = createServer({ maxHeaderSize: LIMITS.headerBytes, keepAliveTimeout: KEEP_ALIVE_MS }, handler);
-  const config = app.get(IdpConfig);
+export async function startService(options: ProviderOptions = {}): Promise<Service> {
+  const provider = await ProviderApplication.create(options, { logger: false });
+  const server = createServer({ maxHeaderSize: LIMITS.headerBytes, keepAliveTimeout: KEEP_ALIVE_MS }, provider.handle);
   try {
-    await app.useGlobalFilters(app.get(PageErrorFilter)).init();
-    await listen(server, config);
+    await provider.init();
+    await listen(server, provider.app.get(IdpConfig));
   } catch (error) {
-    await app.close();
+    await provider.close();
     throw error;
   }
-  app.get(BackgroundJobs).start();
-  if (config.everyoneSharesOneAddress) {
-    app.get(Log).warn('IDP_TRUST_PROXY is not set, so all callers share one address and none is throttled by it');
-  }
+  provider.startWorkers();
   return {
-    app,
+    app: provider.app,
     async stop() {
       await drain(server);
-      await app.close();
+      await provider.close();
     },
   };
 }

@@ -3,6 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuthenticationModule } from '../authentication/authentication.module.js';
 import { AuthorizationModule } from '../authorization/authorization.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { EventsModule } from '../events/events.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { LogoutModule } from '../logout/logout.module.js';
@@ -44,7 +45,7 @@ const SERVICES = [
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([AdminTokenRow]),
+    TypeOrmModule.forFeature([AdminTokenRow], IDP_DATA_SOURCE),
     TenantsModule,
     EventsModule,
     KeysModule,

@@ -10,7 +10,7 @@ import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
 import type { OPSession } from '../sessions/op-session.entity.js';
 import type { SessionRefusal } from '../sessions/session-opener.js';
 import type { Tenant } from '../tenants/tenant.js';
-import type { User } from '../users/user.entity.js';
+import { profileOf, type UserProfile } from '../users/user-claims.js';
 import { UserRepository } from '../users/user.repository.js';
 import type { AuthenticationContext, AuthenticationResult, Authenticator, Keepsake } from './authenticator.js';
 import { Throttle } from './throttle.js';
@@ -58,8 +58,10 @@ export class SignInService {
     const { authenticator, context, form, caller, browserId } = attempt;
     const { tenant, signedIn } = context;
     const field = (name: string): string => form.get(name) ?? '';
-    const findUser = async (username: string): Promise<User | undefined> =>
-      (await this.users.findByUsername(tenant, username)) ?? undefined;
+    const findUser = async (username: string): Promise<UserProfile | undefined> => {
+      const user = await this.users.findByUsername(tenant, username);
+      return user ? profileOf(user) : undefined;
+    };
     const guesser = signedIn
       ? { sub: signedIn.user.sub, secret: 'second factor' }
       : { username: field('username'), ipAddress: caller.ipAddress, browserId };

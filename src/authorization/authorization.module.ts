@@ -3,6 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuthenticationModule } from '../authentication/authentication.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { CookiesModule } from '../cookies/cookies.module.js';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { EventsModule } from '../events/events.module.js';
 import { Catalogues } from '../http/pages/catalogues.js';
 import { KeysModule } from '../keys/keys.module.js';
@@ -31,7 +32,7 @@ import { Visits } from './visit.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([PendingAuthorizationRow, Consent]),
+    TypeOrmModule.forFeature([PendingAuthorizationRow, Consent], IDP_DATA_SOURCE),
     ...[TenantsModule, KeysModule, EventsModule, CookiesModule, SessionsModule, ClientsModule, UsersModule],
     ...[TokensModule, LogoutModule, AuthenticationModule],
   ],

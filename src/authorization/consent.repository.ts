@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import type { Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { Statement } from '../database/statement.js';
 import type { Transaction } from '../database/transaction.js';
@@ -23,7 +24,7 @@ const DELETE = new Statement(`
 @Injectable()
 export class ConsentRepository {
   constructor(
-    @InjectRepository(Consent) private readonly rows: Repository<Consent>,
+    @InjectRepository(Consent, IDP_DATA_SOURCE) private readonly rows: Repository<Consent>,
     private readonly database: Database,
   ) {}
 

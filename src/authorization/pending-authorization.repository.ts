@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { MoreThan, type Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Purger } from '../database/purger.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { PendingAuthorizationRow } from './pending-authorization.entity.js';
@@ -8,7 +9,8 @@ import { PendingAuthorizationRow } from './pending-authorization.entity.js';
 @Injectable()
 export class PendingAuthorizationRepository {
   constructor(
-    @InjectRepository(PendingAuthorizationRow) private readonly rows: Repository<PendingAuthorizationRow>,
+    @InjectRepository(PendingAuthorizationRow, IDP_DATA_SOURCE)
+    private readonly rows: Repository<PendingAuthorizationRow>,
     purger: Purger,
   ) {
     purger.watch('pending_authorizations');

@@ -6,6 +6,7 @@ import { type Assurance, assuranceOf } from '../sessions/assurance.js';
 import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
 import type { Factor, OPSession } from '../sessions/op-session.entity.js';
 import type { Tenant } from '../tenants/tenant.js';
+import { profileOf } from '../users/user-claims.js';
 import { UserRepository } from '../users/user.repository.js';
 import type { Requirement } from './authorization-request.js';
 import type { OwnSignIn } from './pending-authorizations.js';
@@ -54,7 +55,7 @@ export class SessionAssessor {
     };
     const user = lack.kind === 'needs_second' && (await this.users.findBySub(tenant, lack.session.sub));
     if (!user) return ask('first');
-    const signedIn = { user, sessionHandle: lack.session.handle };
+    const signedIn = { user: profileOf(user), sessionHandle: lack.session.handle };
     const second = await ask('second', signedIn);
     if (second.offers.length > 0) return second;
     return this.sessions.isSessionValid(lack.session, FRESH_SECONDS) ? ask('enrolment', signedIn) : ask('first');

@@ -4,7 +4,7 @@ import type { INestApplicationContext } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { readVariables, type Variables } from '../config/env-file.js';
 import { IdpConfig } from '../config/idp-config.js';
-import { IdpModule } from '../idp.module.js';
+import { ProviderModule } from '../provider.module.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { TenantService } from '../tenants/tenant.service.js';
 import { CommandError } from './failure.js';
@@ -25,7 +25,7 @@ export async function withApplication<Result>(work: (place: Workplace) => Promis
   const variables = { ...readVariables(), IDP_CONFIG: undefined, IDP_LOG_LEVEL: 'silent' };
   refuseMissingDatabase(variables);
   const signal = stopSignal();
-  const app = await NestFactory.create(IdpModule.forRoot({ variables }), {
+  const app = await NestFactory.create(ProviderModule.forRoot({ variables }), {
     bodyParser: false,
     logger: false,
     abortOnError: false,

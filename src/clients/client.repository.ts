@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, MoreThan, type QueryDeepPartialEntity, Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { beyond, type PageRange } from '../database/page-range.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
@@ -8,7 +9,7 @@ import { ClientRow } from './client.entity.js';
 
 @Injectable()
 export class ClientRepository {
-  constructor(@InjectRepository(ClientRow) private readonly rows: Repository<ClientRow>) {}
+  constructor(@InjectRepository(ClientRow, IDP_DATA_SOURCE) private readonly rows: Repository<ClientRow>) {}
 
   find(tenant: TenantRef, clientId: string): Promise<ClientRow | null> {
     return this.rows.findOneBy({ tenantId: tenant.id, clientId });

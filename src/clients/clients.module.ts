@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { EventsModule } from '../events/events.module.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
@@ -9,7 +10,7 @@ import { ClientRepository } from './client.repository.js';
 import { ClientService } from './client.service.js';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([ClientRow]), KeysModule, EventsModule, SessionsModule],
+  imports: [TypeOrmModule.forFeature([ClientRow], IDP_DATA_SOURCE), KeysModule, EventsModule, SessionsModule],
   providers: [ClientRepository, ClientDirectory, ClientService],
   exports: [ClientRepository, ClientDirectory, ClientService],
 })

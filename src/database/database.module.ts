@@ -1,18 +1,19 @@
-import { Global, Module } from '@nestjs/common';
+import { type DynamicModule, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { IdpConfig } from '../config/idp-config.js';
 import { BackgroundJobs } from './background-jobs.js';
 import { ChangeFeed } from './change-feed.js';
+import { IDP_DATA_SOURCE } from './data-source-name.js';
 import { dataSourceOptions } from './data-source-options.js';
 import { DatabaseServer } from './database-server.js';
 import { Database } from './database.js';
-import { migrate } from './migrate.js';
+import { type HostSchema, migrate } from './migrate.js';
 import { Purger } from './purger.js';
 
-async function openAndMigrate(config: IdpConfig): Promise<DatabaseServer> {
+async function openAndMigrate(config: IdpConfig, hostMigrations: HostSchema['migrations']): Promise<DatabaseServer> {
   const server = await DatabaseServer.open(config);
   try {
-    await migrate(server.url);
+    await migrate(server.url, hostMigrations);
     return server;
   } catch (error) {
     await server.close();
@@ -20,25 +21,36 @@ async function openAndMigrate(config: IdpConfig): Promise<DatabaseServer> {
   }
 }
 
-@Global()
-@Module({
-  imports: [
-    TypeOrmModule.forRootAsync({
-      inject: [DatabaseServer, IdpConfig],
-      useFactory: (server: DatabaseServer, config: IdpConfig) => ({
-        ...dataSourceOptions(server.url, { size: config.poolSize }),
-        autoLoadEntities: true,
-        toRetry: () => false,
-      }),
-    }),
-  ],
-  providers: [
-    { provide: DatabaseServer, inject: [IdpConfig], useFactory: openAndMigrate },
-    Database,
-    BackgroundJobs,
-    ChangeFeed,
-    Purger,
-  ],
-  exports: [DatabaseServer, Database, BackgroundJobs, ChangeFeed, Purger],
-})
-export class DatabaseModule {}
+@Module({})
+export class DatabaseModule {
+  static forRoot({ entities, migrations }: HostSchema): DynamicModule {
+    return {
+      module: DatabaseModule,
+      global: true,
+      imports: [
+        TypeOrmModule.forRootAsync({
+          name: IDP_DATA_SOURCE,
+          inject: [DatabaseServer, IdpConfig],
+          useFactory: (server: DatabaseServer, config: IdpConfig) => ({
+            ...dataSourceOptions(server.url, { size: config.poolSize }),
+            entities,
+            autoLoadEntities: true,
+            toRetry: () => false,
+          }),
+        }),
+      ],
+      providers: [
+        {
+          provide: DatabaseServer,
+          inject: [IdpConfig],
+          useFactory: (config: IdpConfig) => openAndMigrate(config, migrations),
+        },
+        Database,
+        BackgroundJobs,
+        ChangeFeed,
+        Purger,
+      ],
+      exports: [DatabaseServer, Database, BackgroundJobs, ChangeFeed, Purger],
+    };
+  }
+}

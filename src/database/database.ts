@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { InjectDataSource } from '@nestjs/typeorm';
 import type { Client, Pool, QueryResultRow } from 'pg';
 import { DataSource } from 'typeorm';
 import { IdpConfig } from '../config/idp-config.js';
+import { IDP_DATA_SOURCE } from './data-source-name.js';
 import { isDatabaseUnavailable, isDeadlock } from './database-errors.js';
 import { DatabaseServer } from './database-server.js';
 import { Statement, type Values } from './statement.js';
@@ -20,7 +22,7 @@ export class Database implements OnApplicationShutdown {
   private readonly pool: Pool;
 
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectDataSource(IDP_DATA_SOURCE) private readonly dataSource: DataSource,
     private readonly server: DatabaseServer,
     private readonly config: IdpConfig,
   ) {

@@ -1,15 +1,22 @@
-import { DataSource, MigrationExecutor } from 'typeorm';
+import type { Type } from '@nestjs/common';
+import { DataSource, type EntitySchema, MigrationExecutor, type MigrationInterface, type QueryRunner } from 'typeorm';
 import { ConfigurationError } from '../config/configuration.error.js';
 import { dataSourceOptions } from './data-source-options.js';
 import { MIGRATIONS } from './migrations/index.js';
 
 const OLDEST_POSTGRES = 15;
 
+/** A host application's own tables in the provider's database. */
+export interface HostSchema {
+  entities?: (Type | EntitySchema)[];
+  migrations?: Type<MigrationInterface>[];
+}
+
 /**
  * Brings the schema up to date in one transaction and gives the names of the migrations that it ran. The lock belongs
  * to that transaction, so replicas can start together, also through a pooler.
  */
-export async function migrate(url: string): Promise<string[]> {
+export async function migrate(url: string, hostMigrations: HostSchema['migrations'] = []): Promise<string[]> {
   const dataSource = await connect(url);
   try {
     return await dataSource.transaction(async (manager) => {
@@ -22,11 +29,20 @@ export async function migrate(url: string): Promise<string[]> {
       }
       const executor = new MigrationExecutor(dataSource, manager.queryRunner);
       refuseNewerSchema((await executor.getExecutedMigrations()).map(({ name }) => name));
-      return (await executor.executePendingMigrations()).map(({ name }) => name);
+      const applied = await executor.executePendingMigrations();
+      if (hostMigrations.length > 0) await migrateHost(url, hostMigrations, manager.queryRunner);
+      return applied.map(({ name }) => name);
     });
   } finally {
     await dataSource.destroy();
   }
+}
+
+/** They are listed in a table of their own, so that none is taken for a newer schema of ours. */
+async function migrateHost(url: string, migrations: Type<MigrationInterface>[], runner?: QueryRunner): Promise<void> {
+  const options = { ...dataSourceOptions(url), migrations, migrationsTableName: 'lockstep_host_migrations' };
+  const dataSource = await new DataSource(options).initialize();
+  await new MigrationExecutor(dataSource, runner).executePendingMigrations().finally(() => dataSource.destroy());
 }
 
 async function connect(url: string): Promise<DataSource> {

@@ -7,6 +7,7 @@ import { sendJson } from '../http/responses.js';
 import { KeyService } from '../keys/key.service.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { CurrentTenant, OutlivesTenant, TenantGuard } from '../tenants/tenant.guard.js';
+import { UserClaims } from '../users/user-claims.js';
 import { providerMetadata } from './provider-metadata.js';
 
 @Controller()
@@ -16,6 +17,7 @@ export class DiscoveryController {
   constructor(
     private readonly keys: KeyService,
     private readonly catalogues: Catalogues,
+    private readonly claims: UserClaims,
   ) {}
 
   /** RFC 8414 §3.1 puts the issuer's whole path, the public URL's included, after the well-known name. */
@@ -23,7 +25,7 @@ export class DiscoveryController {
   @Public()
   @OutlivesTenant()
   metadata(@CurrentTenant() tenant: Tenant, @Res() response: Response): void {
-    publish(response, providerMetadata(tenant, this.catalogues.locales));
+    publish(response, providerMetadata(tenant, this.catalogues.locales, this.claims.supported));
   }
 
   @Get(':tenant/jwks')

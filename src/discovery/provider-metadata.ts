@@ -4,13 +4,17 @@ import { ACR_VALUES } from '../config/tenant-settings.js';
 import { SIGNING_ALGORITHMS } from '../keys/signing-key.entity.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { ASSERTION_ALGORITHMS } from '../tokens/client-authentication/client-assertions.js';
-import { CLAIMS_BY_SCOPE } from '../users/user-claims.js';
+import type { UserClaims } from '../users/user-claims.js';
 import { RESPONSE_MODES } from '../authorization/rules/check-response-mode.js';
 
 const PROTOCOL_CLAIMS = ['iss', 'sub', 'aud', 'exp', 'iat', 'auth_time', 'nonce', 'acr', 'amr', 'sid'];
 
 /** OpenID Connect Discovery §3 and RFC 8414 §2. Each `false` is stated where the default would claim support. */
-export function providerMetadata({ issuer }: Tenant, locales: string[]): object {
+export function providerMetadata(
+  { issuer }: Tenant,
+  locales: string[],
+  { scopes, names }: UserClaims['supported'],
+): object {
   return {
     issuer,
     authorization_endpoint: `${issuer}/authorize`,
@@ -21,8 +25,8 @@ export function providerMetadata({ issuer }: Tenant, locales: string[]): object 
     end_session_endpoint: `${issuer}/logout`,
     check_session_iframe: `${issuer}/check-session`,
     jwks_uri: `${issuer}/jwks`,
-    scopes_supported: [...new Set([...STANDARD_SCOPES, ...CLAIMS_BY_SCOPE.keys()])],
-    claims_supported: [...PROTOCOL_CLAIMS, ...[...CLAIMS_BY_SCOPE.values()].flat()],
+    scopes_supported: [...new Set([...STANDARD_SCOPES, ...scopes])],
+    claims_supported: [...new Set([...PROTOCOL_CLAIMS, ...names])],
     response_types_supported: ['code'],
     response_modes_supported: RESPONSE_MODES,
     grant_types_supported: GRANT_TYPES,

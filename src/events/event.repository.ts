@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { LessThan, MoreThan, Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { beyond, given, type PageRange } from '../database/page-range.js';
 import { Purger } from '../database/purger.js';
@@ -27,7 +28,7 @@ export interface EventFilter {
 @Injectable()
 export class EventRepository {
   constructor(
-    @InjectRepository(EventRow) private readonly rows: Repository<EventRow>,
+    @InjectRepository(EventRow, IDP_DATA_SOURCE) private readonly rows: Repository<EventRow>,
     private readonly database: Database,
     purger: Purger,
   ) {

@@ -1,5 +1,16 @@
 import { Module } from '@nestjs/common';
+import { AdminModule } from '../admin/admin.module.js';
+import { LogoutModule } from '../logout/logout.module.js';
+import { SessionsModule } from '../sessions/sessions.module.js';
+import { BacklogRepository } from './backlog.repository.js';
 import { HealthController } from './health.controller.js';
+import { Metrics } from './metrics.js';
+import { MetricsController } from './metrics.controller.js';
+import { RequestObserver } from './request-observer.js';
 
-@Module({ controllers: [HealthController] })
+@Module({
+  imports: [SessionsModule, LogoutModule, AdminModule],
+  controllers: [HealthController, MetricsController],
+  providers: [BacklogRepository, Metrics, RequestObserver],
+})
 export class HealthModule {}

@@ -5,6 +5,7 @@ import type { OAuthError } from './oauth.error.js';
 import { Pages } from './pages/pages.js';
 import { View } from './pages/view.js';
 import { toPublicError } from './public-error.js';
+import { requestIdOf } from './request-id.js';
 import { sendJson } from './responses.js';
 
 /** Logs an error's private half and sends its public half. A subclass chooses the form. */
@@ -16,9 +17,10 @@ export abstract class ErrorFilter implements ExceptionFilter {
     const response = host.switchToHttp().getResponse<Response>();
     const error = toPublicError(thrown);
     const cause = error.cause instanceof Error ? error.cause.message : undefined;
-    if (error.status === 500) this.log.error('a request failed', error.cause);
-    else if (error.status === 503) this.log.warn('a request could not be served', { cause });
-    else this.log.debug('a request was refused', { code: error.code, description: error.message, cause });
+    const about = { request_id: requestIdOf(response) };
+    if (error.status === 500) this.log.error('a request failed', error.cause, about);
+    else if (error.status === 503) this.log.warn('a request could not be served', { ...about, cause });
+    else this.log.debug('a request was refused', { ...about, code: error.code, description: error.message, cause });
     if (response.headersSent) response.end();
     else this.send(error, response.set(error.headers));
   }

@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { DataKeyRow } from './data-key.entity.js';
 
 /** Data keys belong to the installation, not to a tenant. */
 @Injectable()
 export class DataKeyRepository {
-  constructor(@InjectRepository(DataKeyRow) private readonly rows: Repository<DataKeyRow>) {}
+  constructor(@InjectRepository(DataKeyRow, IDP_DATA_SOURCE) private readonly rows: Repository<DataKeyRow>) {}
 
   all(tx?: Transaction): Promise<DataKeyRow[]> {
     return within(this.rows, tx).find({ order: { version: 'ASC' } });

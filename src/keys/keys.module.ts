@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { EventsModule } from '../events/events.module.js';
 import { TenantsModule } from '../tenants/tenants.module.js';
 import { DataKeyRow } from './data-key.entity.js';
@@ -14,7 +15,7 @@ import { SigningKeyRepository } from './signing-key.repository.js';
 import { Vault } from './vault.js';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([DataKeyRow, SigningKeyRow]), TenantsModule, EventsModule],
+  imports: [TypeOrmModule.forFeature([DataKeyRow, SigningKeyRow], IDP_DATA_SOURCE), TenantsModule, EventsModule],
   providers: [
     DataKeyRepository,
     Vault,

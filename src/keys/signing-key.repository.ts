@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
@@ -12,7 +13,7 @@ export type KeyTimes = Partial<Pick<SigningKeyRow, 'signsFrom' | 'retiresAt' | '
 @Injectable()
 export class SigningKeyRepository {
   constructor(
-    @InjectRepository(SigningKeyRow) private readonly rows: Repository<SigningKeyRow>,
+    @InjectRepository(SigningKeyRow, IDP_DATA_SOURCE) private readonly rows: Repository<SigningKeyRow>,
     private readonly database: Database,
   ) {}
 

@@ -13,11 +13,15 @@ import { judge } from './retry-policy.js';
 @Injectable()
 export class DeliverySender {
   constructor(
-    private readonly notifier: BackChannelLogoutService,
+    private notifier: BackChannelLogoutService,
     private readonly clients: ClientDirectory,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {}
+
+  replaceNotifier(notifier: BackChannelLogoutService): void {
+    this.notifier = notifier;
+  }
 
   async attempt(tenant: Tenant, delivery: LeasedDelivery, signal: AbortSignal): Promise<AttemptRecord> {
     const at = this.clock.now();

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { type FindOptionsWhere, IsNull, LessThan, MoreThan, Or, type Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { beyond, given, type PageRange } from '../database/page-range.js';
 import { Statement } from '../database/statement.js';
@@ -32,7 +33,7 @@ const REOPEN = new Statement(`
 @Injectable()
 export class LedgerRepository {
   constructor(
-    @InjectRepository(Delivery) private readonly rows: Repository<Delivery>,
+    @InjectRepository(Delivery, IDP_DATA_SOURCE) private readonly rows: Repository<Delivery>,
     private readonly database: Database,
   ) {}
 

@@ -3,6 +3,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { ClientsModule } from '../clients/clients.module.js';
 import { CookiesModule } from '../cookies/cookies.module.js';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { KeysModule } from '../keys/keys.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { TenantsModule } from '../tenants/tenants.module.js';
@@ -25,15 +26,16 @@ import { OutboxRepository } from './outbox.repository.js';
 @Module({
   imports: [
     HttpModule.register({}),
-    TypeOrmModule.forFeature([Delivery]),
+    TypeOrmModule.forFeature([Delivery], IDP_DATA_SOURCE),
     ...[TenantsModule, KeysModule, CookiesModule, SessionsModule, ClientsModule, TokensModule],
   ],
   controllers: [LogoutController],
   providers: [
-    { provide: BackChannelLogoutService, useClass: DefaultBackChannelLogoutService },
+    DefaultBackChannelLogoutService,
+    { provide: BackChannelLogoutService, useExisting: DefaultBackChannelLogoutService },
     ...[OutboxRepository, LedgerRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
     ...[LogoutRequestReader, LogoutOrchestrator, LogoutProgress, FrontChannel, LogoutPages],
   ],
-  exports: [DeliveryDispatcher, LedgerRepository, FrontChannel, LogoutPages],
+  exports: [DeliverySender, DeliveryDispatcher, LedgerRepository, FrontChannel, LogoutPages],
 })
 export class LogoutModule {}

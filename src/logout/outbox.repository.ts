@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, type Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
 import { Statement } from '../database/statement.js';
@@ -90,7 +91,7 @@ const RELEASE = new Statement(`
 @Injectable()
 export class OutboxRepository {
   constructor(
-    @InjectRepository(Delivery) private readonly rows: Repository<Delivery>,
+    @InjectRepository(Delivery, IDP_DATA_SOURCE) private readonly rows: Repository<Delivery>,
     private readonly database: Database,
     purger: Purger,
   ) {

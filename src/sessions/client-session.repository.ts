@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, Repository, type SelectQueryBuilder } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { Statement, type Values } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
@@ -54,7 +55,7 @@ export class ClientSessionRepository {
   private readonly joins = new Map<string, Statement>();
 
   constructor(
-    @InjectRepository(ClientSession) private readonly rows: Repository<ClientSession>,
+    @InjectRepository(ClientSession, IDP_DATA_SOURCE) private readonly rows: Repository<ClientSession>,
     private readonly database: Database,
   ) {}
 

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, Repository, type SelectQueryBuilder } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import type { PageRange } from '../database/page-range.js';
 import { Statement } from '../database/statement.js';
@@ -31,7 +32,7 @@ export interface SessionFilter {
 @Injectable()
 export class OPSessionRepository {
   constructor(
-    @InjectRepository(OPSession) private readonly rows: Repository<OPSession>,
+    @InjectRepository(OPSession, IDP_DATA_SOURCE) private readonly rows: Repository<OPSession>,
     private readonly database: Database,
   ) {}
 

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { EventsModule } from '../events/events.module.js';
 import { TenantsModule } from '../tenants/tenants.module.js';
 import { ClientSession } from './client-session.entity.js';
@@ -14,7 +15,7 @@ import { SessionSweeper } from './session-sweeper.js';
 import { SweepRepository } from './sweep.repository.js';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([OPSession, ClientSession]), TenantsModule, EventsModule],
+  imports: [TypeOrmModule.forFeature([OPSession, ClientSession], IDP_DATA_SOURCE), TenantsModule, EventsModule],
   providers: [
     OPSessionRepository,
     ClientSessionRepository,

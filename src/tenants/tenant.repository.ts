@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { IsNull, MoreThan, Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { beyond, type PageRange } from '../database/page-range.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { TenantRow } from './tenant.entity.js';
 
 @Injectable()
 export class TenantRepository {
-  constructor(@InjectRepository(TenantRow) private readonly rows: Repository<TenantRow>) {}
+  constructor(@InjectRepository(TenantRow, IDP_DATA_SOURCE) private readonly rows: Repository<TenantRow>) {}
 
   find(id: string, tx?: Transaction): Promise<TenantRow | null> {
     return within(this.rows, tx).findOneBy({ id });

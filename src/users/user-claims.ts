@@ -4,7 +4,7 @@ import type { Tenant } from '../tenants/tenant.js';
 import type { User } from './user.entity.js';
 
 /** OpenID Connect Core §5.4, and `roles`. */
-export const CLAIMS_BY_SCOPE: ReadonlyMap<string, readonly string[]> = new Map(
+const CLAIMS_BY_SCOPE: ReadonlyMap<string, readonly string[]> = new Map(
   Object.entries({
     profile: [
       ...['name', 'family_name', 'given_name', 'middle_name', 'nickname', 'preferred_username', 'profile'],
@@ -17,10 +17,21 @@ export const CLAIMS_BY_SCOPE: ReadonlyMap<string, readonly string[]> = new Map(
   }),
 );
 
+/** What a token, or a response about one, says of itself. No source may supply these. */
+const RESERVED_CLAIMS = new Set([
+  ...['iss', 'sub', 'aud', 'exp', 'nbf', 'iat', 'jti', 'auth_time', 'nonce', 'acr', 'amr', 'azp', 'sid', 'events'],
+  ...['at_hash', 'c_hash', 's_hash', 'cnf', 'act', 'may_act', 'client_id', 'scope', '_claim_names', '_claim_sources'],
+]);
+
 /** Roles that mean something to Lockstep itself. They never reach an application. */
 const OWN_ROLE_PREFIX = 'lockstep:';
 
 export type UserProfile = Pick<User, 'sub' | 'username' | 'claims' | 'roles' | 'updatedAt'>;
+
+/** For a host's code, which must not be handed a password hash along with the rest of a row. */
+export function profileOf({ sub, username, claims, roles, updatedAt }: UserProfile): UserProfile {
+  return { sub, username, claims, roles, updatedAt };
+}
 
 export interface ClaimsRequest {
   tenant: Tenant;
@@ -29,19 +40,60 @@ export interface ClaimsRequest {
   user: UserProfile;
 }
 
+/** More claims about a user, for ID tokens and userinfo. */
+export interface ClaimsSource {
+  /** The scope that releases them. With `openid`, every application gets them. */
+  readonly scope: string;
+  /** Discovery lists these, and whatever else `resolve` gives is dropped. */
+  readonly names: readonly string[];
+  resolve(request: ClaimsRequest): Promise<Record<string, unknown>>;
+}
+
 /** Says what an application may know about a user, for ID tokens and userinfo alike. */
 @Injectable()
 export class UserClaims {
-  resolve({ scopes, user }: ClaimsRequest): Promise<Record<string, unknown>> {
-    const known: Record<string, unknown> = {
-      preferred_username: user.username,
-      ...(user.claims.email && { email_verified: false }),
-      ...(user.claims.phone_number && { phone_number_verified: false }),
-      ...user.claims,
-      updated_at: epochSeconds(user.updatedAt),
-      roles: user.roles.filter((role) => !role.startsWith(OWN_ROLE_PREFIX)),
-    };
-    const names = scopes.flatMap((scope) => CLAIMS_BY_SCOPE.get(scope) ?? []).filter((name) => name in known);
-    return Promise.resolve(Object.fromEntries(names.map((name) => [name, known[name]])));
+  private readonly sources: ClaimsSource[] = [];
+
+  add(source: ClaimsSource): void {
+    const reserved = source.names.find((name) => RESERVED_CLAIMS.has(name));
+    if (reserved !== undefined) throw new Error(`The claim "${reserved}" belongs to the protocol and cannot be added`);
+    this.sources.push(source);
   }
+
+  get supported(): { scopes: string[]; names: string[] } {
+    return {
+      scopes: [...CLAIMS_BY_SCOPE.keys(), ...this.sources.map(({ scope }) => scope)],
+      names: [...CLAIMS_BY_SCOPE.values(), ...this.sources.map(({ names }) => names)].flat(),
+    };
+  }
+
+  async resolve(request: ClaimsRequest): Promise<Record<string, unknown>> {
+    const claims = standardClaims(request);
+    for (const source of this.sources) {
+      if (!request.scopes.includes(source.scope)) continue;
+      Object.assign(claims, pick(await source.resolve({ ...request, user: profileOf(request.user) }), source.names));
+    }
+    return claims;
+  }
+}
+
+function standardClaims({ scopes, user }: ClaimsRequest): Record<string, unknown> {
+  const known = {
+    preferred_username: user.username,
+    ...(user.claims.email && { email_verified: false }),
+    ...(user.claims.phone_number && { phone_number_verified: false }),
+    ...user.claims,
+    updated_at: epochSeconds(user.updatedAt),
+    roles: user.roles.filter((role) => !role.startsWith(OWN_ROLE_PREFIX)),
+  };
+  return pick(
+    known,
+    scopes.flatMap((scope) => CLAIMS_BY_SCOPE.get(scope) ?? []),
+  );
+}
+
+/** OpenID Connect Core §5.3.2: a claim without a value is left out, not sent as null. */
+function pick(claims: Record<string, unknown>, names: readonly string[]): Record<string, unknown> {
+  const given = names.filter((name) => claims[name] !== undefined && claims[name] !== null);
+  return Object.fromEntries(given.map((name) => [name, claims[name]]));
 }

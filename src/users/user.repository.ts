@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import type { PageRange } from '../database/page-range.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
@@ -9,7 +10,7 @@ import { usernameKey } from './username.js';
 
 @Injectable()
 export class UserRepository {
-  constructor(@InjectRepository(User) private readonly rows: Repository<User>) {}
+  constructor(@InjectRepository(User, IDP_DATA_SOURCE) private readonly rows: Repository<User>) {}
 
   findBySub(tenant: TenantRef, sub: string, tx?: Transaction): Promise<User | null> {
     return within(this.rows, tx).findOneBy({ tenantId: tenant.id, sub });

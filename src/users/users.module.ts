@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { EventsModule } from '../events/events.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { PasswordHasher } from './password-hasher.js';
@@ -9,7 +10,7 @@ import { UserRepository } from './user.repository.js';
 import { UserService } from './user.service.js';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([User]), EventsModule, SessionsModule],
+  imports: [TypeOrmModule.forFeature([User], IDP_DATA_SOURCE), EventsModule, SessionsModule],
   providers: [UserRepository, PasswordHasher, UserService, UserClaims],
   exports: [UserRepository, PasswordHasher, UserService, UserClaims],
 })

@@ -88,10 +88,10 @@ test("the API and its description work inside a host's application, beside the h
     expect((await (await fetch(`${url}/admin/docs/openapi.json`)).json()).paths).toEqual(document.paths);
     const malformed = await fetch(url + BASE, {
       method: 'POST',
-      headers: { 'content-type': 'application/json' },
+      headers: { 'content-type': 'application/json', authorization: `Bearer ${ADMIN_TOKEN}` },
       body: '{"a": hunter2',
     });
-    expect(await malformed.json()).toMatchObject({ status: 400, detail: 'the URL or the body is malformed' });
+    expect(await malformed.json()).toMatchObject({ status: 400, detail: 'the body is not valid JSON' });
   } finally {
     await app.close();
   }

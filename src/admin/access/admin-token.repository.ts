@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { MoreThan, Repository } from 'typeorm';
+import { IDP_DATA_SOURCE } from '../../database/data-source-name.js';
 import { beyond, type PageRange } from '../../database/page-range.js';
 import { type Transaction, within } from '../../database/transaction.js';
 import type { TenantRef } from '../../tenants/tenant.js';
@@ -8,7 +9,7 @@ import { AdminTokenRow } from './admin-token.entity.js';
 
 @Injectable()
 export class AdminTokenRepository {
-  constructor(@InjectRepository(AdminTokenRow) private readonly rows: Repository<AdminTokenRow>) {}
+  constructor(@InjectRepository(AdminTokenRow, IDP_DATA_SOURCE) private readonly rows: Repository<AdminTokenRow>) {}
 
   findByHash(tenant: TenantRef, hash: Buffer): Promise<AdminTokenRow | null> {
     return this.rows.findOneBy({ tenantId: tenant.id, hash });

@@ -175,6 +175,7 @@ const LOGOUT = `
     PRIMARY KEY (tenant_id, id)
   );
   CREATE INDEX deliveries_due ON deliveries (tenant_id, client_id, next_attempt_at) WHERE status = 'pending';
+  CREATE INDEX deliveries_owed ON deliveries (created_at) WHERE status = 'pending';
   CREATE INDEX deliveries_in_order ON deliveries (tenant_id, serial);
   CREATE INDEX deliveries_undelivered ON deliveries (tenant_id, status, serial) WHERE status <> 'delivered';
   CREATE INDEX deliveries_by_session ON deliveries (tenant_id, session_handle);

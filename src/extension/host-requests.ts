@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import type { Acr } from '../config/tenant-settings.js';
+import { SessionCookieService } from '../cookies/session-cookie.service.js';
+import { assuranceOf } from '../sessions/assurance.js';
+import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { TenantService } from '../tenants/tenant.service.js';
+
+/** A browser's session, as a host's routes see it. Nothing in it is a credential. */
+export interface Session {
+  /** Its name in events and in the admin API. */
+  handle: string;
+  sub: string;
+  acr: Acr;
+  amr: string[];
+  authTime: Date;
+  expiresAt: Date;
+}
+
+/** Answers what the guards ask about a request to one of the host's own routes. */
+@Injectable()
+export class HostRequests {
+  constructor(
+    private readonly tenants: TenantService,
+    private readonly cookies: SessionCookieService,
+    private readonly sessions: OIDCSessionHandler,
+  ) {}
+
+  async tenantOf({ params }: Request): Promise<Tenant | undefined> {
+    const tenant = typeof params.tenant === 'string' ? await this.tenants.find(params.tenant) : undefined;
+    return tenant?.removed ? undefined : tenant;
+  }
+
+  /** A session that still owes the tenant a second factor is none. */
+  async sessionOf(tenant: Tenant, response: Response): Promise<Session | undefined> {
+    const session = await this.sessions.getOPSessionFromCookie(tenant, this.cookies.delegateFor(tenant, response));
+    if (!session) return undefined;
+    const { handle, sub, expiresAt, factors } = session;
+    const assurance = assuranceOf(factors);
+    if (tenant.settings.session.minimum_acr === 'mfa' && assurance.acr !== 'mfa') return undefined;
+    return { handle, sub, ...assurance, expiresAt };
+  }
+}

@@ -1,0 +1,61 @@
+import { Injectable } from '@nestjs/common';
+import type { Authenticator } from '../authentication/authenticator.js';
+import { Authenticators } from '../authentication/authenticators.js';
+import type { EventListener } from '../events/audit-event.js';
+import { AuditTrail } from '../events/audit-trail.js';
+import { Catalogues, type Messages } from '../http/pages/catalogues.js';
+import type { BackChannelLogoutService } from '../logout/back-channel-logout.service.js';
+import { DeliverySender } from '../logout/delivery-sender.js';
+import { SessionEnder } from '../sessions/session-ender.js';
+import { type ClaimsSource, UserClaims } from '../users/user-claims.js';
+import type { SessionEndParticipant } from './session-end-participant.js';
+
+/** Where a host's providers add themselves, in their constructors or in `onModuleInit`. */
+@Injectable()
+export class IdpExtensions {
+  /** @internal */
+  constructor(
+    private readonly authenticators: Authenticators,
+    private readonly claims: UserClaims,
+    private readonly ender: SessionEnder,
+    private readonly audit: AuditTrail,
+    private readonly sender: DeliverySender,
+    private readonly catalogues: Catalogues,
+  ) {}
+
+  addAuthenticator(authenticator: Authenticator): void {
+    this.authenticators.add(authenticator);
+  }
+
+  addClaims(source: ClaimsSource): void {
+    this.claims.add(source);
+  }
+
+  /** It gets copies, so nothing that it does to them changes who is told or what is audited. */
+  addSessionEndParticipant(participant: SessionEndParticipant): void {
+    this.ender.addParticipant({
+      onSessionEnd: ({ tenant, reason, ...ended }, { manager }) => {
+        const sessions = ended.sessions.map(({ handle, sub }) => ({ handle, sub }));
+        const clientSessions = ended.clientSessions.map(({ sid, clientId, sessionHandle, sub }) => {
+          return { sid, clientId, sessionHandle, sub };
+        });
+        return participant.onSessionEnd({ tenant, reason, sessions, clientSessions }, manager);
+      },
+    });
+  }
+
+  /** Hears this process's audit events after their commit. It is not waited for, and its failure is only logged. */
+  subscribe(listener: EventListener): void {
+    this.audit.subscribe(listener);
+  }
+
+  /** Retries and the ledger stay as they are. */
+  replaceNotifier(notifier: BackChannelLogoutService): void {
+    this.sender.replaceNotifier(notifier);
+  }
+
+  /** Messages by language and key. They add a language or a key, or replace the provider's words. */
+  addMessages(byLocale: Readonly<Record<string, Messages>>): void {
+    this.catalogues.add(byLocale);
+  }
+}

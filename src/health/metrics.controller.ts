@@ -1,0 +1,19 @@
+import { Controller, Get, Res, UseFilters } from '@nestjs/common';
+import type { Response } from 'express';
+import { prometheusContentType } from 'prom-client';
+import { RootOnly } from '../admin/access/admin.guards.js';
+import { JsonErrorFilter } from '../http/error.filter.js';
+import { Metrics } from './metrics.js';
+
+@Controller('metrics')
+@UseFilters(JsonErrorFilter)
+export class MetricsController {
+  constructor(private readonly metrics: Metrics) {}
+
+  @Get()
+  @RootOnly()
+  async read(@Res() response: Response): Promise<void> {
+    const text = await this.metrics.expose();
+    response.writeHead(200, { 'Content-Type': prometheusContentType, 'Cache-Control': 'no-store' }).end(text);
+  }
+}

@@ -1,0 +1,95 @@
+import { Injectable } from '@nestjs/common';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { Clock, secondsBetween } from '../config/clock.js';
+import { isDatabaseUnavailable } from '../database/database-errors.js';
+import { DeliveryDispatcher } from '../logout/delivery-dispatcher.js';
+import { END_REASONS } from '../sessions/session-end.js';
+import { SessionEnder } from '../sessions/session-ender.js';
+import { BacklogRepository } from './backlog.repository.js';
+
+const OUTCOMES = ['delivered', 'refused', 'failed'];
+
+/** What Prometheus reads. No label takes its value from a tenant, a client or a URL, so the series are few. */
+@Injectable()
+export class Metrics {
+  // Not prom-client's global registry, which a host application may be using.
+  private readonly registry = new Registry();
+
+  private readonly requests = new Counter({
+    name: 'lockstep_http_requests_total',
+    help: 'Requests that this replica answered',
+    labelNames: ['method', 'route', 'status'],
+    registers: [this.registry],
+  });
+  private readonly durations = new Histogram({
+    name: 'lockstep_http_request_duration_seconds',
+    help: 'How long requests took',
+    labelNames: ['route'],
+    buckets: [0.005, 0.025, 0.1, 0.5, 2.5],
+    registers: [this.registry],
+  });
+  private readonly attempts = new Counter({
+    name: 'lockstep_delivery_attempts_total',
+    help: 'Attempts by this replica to deliver a logout token',
+    labelNames: ['outcome'],
+    registers: [this.registry],
+  });
+  private readonly givenUp = new Counter({
+    name: 'lockstep_deliveries_given_up_total',
+    help: 'Deliveries that this replica stopped trying; they can be replayed',
+    registers: [this.registry],
+  });
+  private readonly ends = new Counter({
+    name: 'lockstep_sessions_ended_total',
+    help: 'Sessions that this replica ended',
+    labelNames: ['reason'],
+    registers: [this.registry],
+  });
+
+  constructor(
+    private readonly backlog: BacklogRepository,
+    private readonly clock: Clock,
+    dispatcher: DeliveryDispatcher,
+    ender: SessionEnder,
+  ) {
+    // A series that starts at 1 hides its first increase.
+    for (const outcome of OUTCOMES) this.attempts.inc({ outcome }, 0);
+    for (const reason of END_REASONS) this.ends.inc({ reason }, 0);
+
+    dispatcher.progress.on('recorded', (_tenantId, records) => {
+      for (const { outcome, status } of records) {
+        this.attempts.inc({ outcome });
+        if (status === 'failed') this.givenUp.inc();
+      }
+    });
+    ender.addParticipant({
+      onSessionEnd: ({ reason, sessions }, tx) =>
+        Promise.resolve(tx.afterCommit(() => this.ends.inc({ reason }, sessions.length))),
+    });
+  }
+
+  countRequest(method: string, route: string, status: number, seconds: number): void {
+    this.requests.inc({ method, route, status });
+    this.durations.observe({ route }, seconds);
+  }
+
+  async expose(): Promise<string> {
+    return Registry.merge([this.registry, await this.readDatabase()]).metrics();
+  }
+
+  /** While the database is away the backlog is left out: a stale figure, or a 0, would hide a growing debt. */
+  private async readDatabase(): Promise<Registry> {
+    const registry = new Registry();
+    const gauge = (name: string, help: string, value: number): void =>
+      new Gauge({ name, help, registers: [registry] }).set(value);
+    const backlog = await this.backlog.measure().catch((error: unknown) => {
+      if (!isDatabaseUnavailable(error)) throw error;
+    });
+    gauge('lockstep_database_up', 'Whether the database answered this scrape', backlog ? 1 : 0);
+    if (!backlog) return registry;
+    const age = backlog.oldest ? Math.max(0, secondsBetween(backlog.oldest, this.clock.now())) : 0;
+    gauge('lockstep_deliveries_pending', 'Logouts that are owed, by all replicas', backlog.pending);
+    gauge('lockstep_oldest_pending_delivery_age_seconds', 'How long the oldest of them has been owed', age);
+    return registry;
+  }
+}

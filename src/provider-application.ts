@@ -1,0 +1,65 @@
+import type { RequestListener } from 'node:http';
+import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
+import { NestFactoryStatic } from '@nestjs/core/nest-factory.js';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import express, { type Express } from 'express';
+import { IdpConfig } from './config/idp-config.js';
+import { Log } from './config/log.js';
+import { BackgroundJobs } from './database/background-jobs.js';
+import { RequestObserver } from './health/request-observer.js';
+import { PageErrorFilter } from './http/error.filter.js';
+import { ProviderModule, type ProviderOptions } from './provider.module.js';
+
+/** The provider as a Nest application without a port. The service gives it one; a host application, its requests. */
+export class ProviderApplication {
+  readonly handle: RequestListener;
+
+  private constructor(
+    readonly app: INestApplication,
+    private readonly handler: Express,
+  ) {
+    const observer = app.get(RequestObserver);
+    this.handle = (request, response) => {
+      observer.watch(request, response);
+      handler(request, response);
+    };
+  }
+
+  /** Opens the database and migrates it. */
+  static async create(
+    options: ProviderOptions,
+    nest?: Pick<NestApplicationOptions, 'logger'>,
+  ): Promise<ProviderApplication> {
+    const handler = express().disable('x-powered-by').disable('etag');
+    // The shared `NestFactory` would keep `abortOnError` for a host's application, which it is creating meanwhile.
+    const app = await new NestFactoryStatic().create(ProviderModule.forRoot(options), new ExpressAdapter(handler), {
+      ...nest,
+      bodyParser: false,
+      abortOnError: false,
+    });
+    return new ProviderApplication(app, handler);
+  }
+
+  /** Checks the secret, applies the config file and adds the routes. */
+  async init(): Promise<void> {
+    await this.app.useGlobalFilters(this.app.get(PageErrorFilter)).init();
+    if (this.app.get(IdpConfig).everyoneSharesOneAddress) {
+      this.app
+        .get(Log)
+        .warn('IDP_TRUST_PROXY is not set, so all callers share one address and none is throttled by it');
+    }
+  }
+
+  get routePatterns(): string[] {
+    return [...new Set(this.handler.router.stack.flatMap(({ route }) => route?.path ?? []))];
+  }
+
+  startWorkers(): void {
+    this.app.get(BackgroundJobs).start();
+  }
+
+  /** Stops the workers, and then lets go of the database. */
+  close(): Promise<void> {
+    return this.app.close();
+  }
+}

@@ -1,0 +1,40 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { AdminModule } from './admin/admin.module.js';
+import { AuthorizationModule } from './authorization/authorization.module.js';
+import type { Clock } from './config/clock.js';
+import { ConfigModule } from './config/config.module.js';
+import { readVariables, type Variables } from './config/env-file.js';
+import { DatabaseModule } from './database/database.module.js';
+import type { HostSchema } from './database/migrate.js';
+import { DiscoveryModule } from './discovery/discovery.module.js';
+import { ExtensionModule } from './extension/extension.module.js';
+import { HealthModule } from './health/health.module.js';
+import { HttpModule } from './http/http.module.js';
+import { ProvisioningModule } from './provisioning/provisioning.module.js';
+
+export interface ProviderOptions extends HostSchema {
+  /** The settings, by the names of their environment variables. By default, the process's and those of `.env`. */
+  variables?: Variables;
+  clock?: Clock;
+}
+
+/** The whole provider: the root module of an application of its own. */
+@Module({})
+export class ProviderModule {
+  static forRoot({ variables = readVariables(), clock, entities, migrations }: ProviderOptions = {}): DynamicModule {
+    return {
+      module: ProviderModule,
+      imports: [
+        ConfigModule.forRoot(variables, clock),
+        DatabaseModule.forRoot({ entities, migrations }),
+        HttpModule,
+        HealthModule,
+        AdminModule,
+        DiscoveryModule,
+        AuthorizationModule,
+        ProvisioningModule,
+        ExtensionModule,
+      ],
+    };
+  }
+}
