@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Response } from 'express';
+import type { Client } from '../clients/client.js';
 import { BrowserBinding } from '../cookies/browser-binding.js';
 import { notFound } from '../http/oauth.error.js';
 import { Catalogues } from '../http/pages/catalogues.js';
@@ -30,6 +31,8 @@ interface SignedOut {
   frames?: Frame[];
   problem?: LogoutProblem;
   statusUri?: string;
+  /** The application that began the logout and named no address to go back to. */
+  from?: Pick<Client, 'name' | 'homeUri'>;
   /** Where the browser goes on to, once the frames have loaded. */
   next?: string;
 }
@@ -62,12 +65,20 @@ export class LogoutPages {
     request: LogoutRequest,
     { handles, applications, frames }: LogoutReport,
   ): void {
-    const { returnTo: next, problem, uiLocales } = request;
+    const { returnTo: next, client, problem, uiLocales } = request;
     if (next !== undefined && frames.length === 0) return redirect(response, next);
     const statusUri = this.statusUri(tenant, handles, uiLocales);
     this.sendSignedOut(
       response,
-      { heading: 'logout.done.title', applications, frames, problem, statusUri, next },
+      {
+        heading: 'logout.done.title',
+        applications,
+        frames,
+        problem,
+        statusUri,
+        next,
+        from: problem ? undefined : client,
+      },
       uiLocales,
     );
   }
@@ -105,7 +116,7 @@ export class LogoutPages {
   }
 
   private sendSignedOut(response: Response, data: SignedOut, uiLocales: PageOptions['uiLocales']): void {
-    const allow = { 'frame-src': (data.frames ?? []).map(({ cspSource }) => cspSource) };
+    const allow = { 'frame-src': (data.frames ?? []).map(({ cspSource }) => cspSource), 'connect-src': ["'self'"] };
     this.pages.send(response, SIGNED_OUT, data, { title: data.heading, uiLocales, allow });
   }
 }

@@ -10,6 +10,7 @@ export const LOGOUT_MESSAGES = {
     'logout.done.pending': 'Some applications have not answered yet. We keep trying, even if you close this tab.',
     'logout.done.by_hand': 'Some applications could not be told. Sign out of those yourself, or close the browser.',
     'logout.done.check': 'Check again',
+    'logout.done.back': 'Back to {name}',
     'logout.status.title': 'Your sign-out',
     'logout.switch.title': 'Signing the last person out',
     'logout.application.delivered': 'Told',
@@ -35,6 +36,7 @@ export const LOGOUT_MESSAGES = {
     'logout.done.by_hand':
       '通知できないアプリケーションがあります。ご自身でサインアウトするか、ブラウザーを閉じてください。',
     'logout.done.check': 'もう一度確認',
+    'logout.done.back': '{name} に戻る',
     'logout.status.title': 'サインアウトの状況',
     'logout.switch.title': '前のユーザーをサインアウトしています',
     'logout.application.delivered': '通知済み',
