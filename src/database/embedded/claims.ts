@@ -12,7 +12,7 @@ export interface Claim {
   withdraw(): Promise<void>;
 }
 
-export type ClaimKind = 'lock' | 'user';
+export type ClaimKind = 'lock' | 'user' | 'demo';
 
 export async function makeClaim(folder: DataFolder, kind: ClaimKind): Promise<Claim> {
   const name = [kind, folder.id, process.pid, await birthmarkOf(process.pid), randomUUID()].join('.');

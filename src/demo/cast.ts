@@ -1,0 +1,34 @@
+/** Who and what the demo is made of. Each application is a client of both tenants, and each user is in both. */
+export const TENANTS = [
+  { id: 'acme', name: 'Acme', color: null },
+  { id: 'globex', name: 'Globex', color: '#a3195b' },
+];
+
+export const APPLICATIONS = [
+  { id: 'wiki', name: 'Wiki', color: '#0f766e' },
+  { id: 'mail', name: 'Mail', color: '#b4381b' },
+  { id: 'calendar', name: 'Calendar', color: '#7c3aad' },
+];
+
+/** The application that the guide's switch takes down. */
+export const SWITCHED = 'calendar';
+
+export const USERS = [
+  { username: 'ana', name: 'Ana Ribeiro', roles: [] },
+  { username: 'admin', name: 'Demo Administrator', roles: ['lockstep:admin'] },
+];
+
+export interface Place {
+  id: string;
+  name: string;
+  color: string | null;
+  /** An application's origin, or a tenant's issuer. */
+  url: string;
+}
+
+/** Where everything is in one run. */
+export interface Addresses {
+  guide: string;
+  applications: Place[];
+  tenants: Place[];
+}

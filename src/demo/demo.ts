@@ -1,0 +1,106 @@
+import { join } from 'node:path';
+import type { INestApplicationContext } from '@nestjs/common';
+import { Clock } from '../config/clock.js';
+import { ConfigurationError } from '../config/configuration.error.js';
+import type { Variables } from '../config/env-file.js';
+import { IdpConfig } from '../config/idp-config.js';
+import { type Claim, countClaims, makeClaim } from '../database/embedded/claims.js';
+import { prepareDataFolder } from '../database/embedded/data-folder.js';
+import { withFolderLock } from '../database/embedded/folder-lock.js';
+import { Pages } from '../http/pages/pages.js';
+import { startService } from '../service.js';
+import { type Addresses, APPLICATIONS, type Place, TENANTS, USERS } from './cast.js';
+import { Guide } from './guide.js';
+import { Ports } from './ports.js';
+import { RelyingParty } from './relying-party.js';
+import { SampleApplication } from './sample-application.js';
+import { SampleSessions } from './sample-sessions.js';
+import { Seed } from './seed.js';
+import { Site } from './site.js';
+
+export interface Demo {
+  /** What a newcomer needs to know, as labels and values. */
+  facts: [string, string][];
+  stop(): Promise<void>;
+}
+
+/** Takes only these four variables. The rest, above all `DATABASE_URL` and `IDP_CONFIG`, belong to a real service. */
+export async function startDemo({ PORT, IDP_DATA_DIR, IDP_ADMIN_TOKEN, IDP_LOG_LEVEL }: Variables): Promise<Demo> {
+  const wanted = new IdpConfig({ PORT, IDP_DATA_DIR });
+  const folder = join(wanted.dataDir, 'demo');
+  const claim = await claimAlone(folder);
+  const stops = [() => claim.withdraw()];
+  const stop = async (): Promise<void> => {
+    for (const each of stops) await each();
+  };
+  try {
+    const ports = new Ports();
+    const port = PORT ? ports.insistOn(wanted.port) : await ports.take(wanted.port);
+    const variables = {
+      PORT: String(port),
+      IDP_DATA_DIR: folder,
+      IDP_ADMIN_TOKEN,
+      IDP_LOG_LEVEL: IDP_LOG_LEVEL || 'error',
+    };
+    const service = await startService({ variables });
+    stops.unshift(() => service.stop());
+
+    const addresses = await chooseAddresses(ports, service.app.get(IdpConfig));
+    const seed = new Seed(service.app);
+    await seed.plant(addresses);
+    for (const site of await buildSites(service.app, seed, addresses)) {
+      await site.up();
+      stops.unshift(() => site.down());
+    }
+    return { facts: [...factsOf(addresses, seed.password), ['Data folder', folder]], stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+/** A second demo on the same database would point the clients at its own ports, and so break the first. */
+async function claimAlone(path: string): Promise<Claim> {
+  const folder = await prepareDataFolder(path);
+  return withFolderLock(folder, async () => {
+    if ((await countClaims(folder, 'demo')) === 0) return makeClaim(folder, 'demo');
+    throw new ConfigurationError(`a demo is already running from ${path}: stop it, or set another IDP_DATA_DIR`);
+  });
+}
+
+async function chooseAddresses(ports: Ports, { port, publicUrl }: IdpConfig): Promise<Addresses> {
+  let preferred = port;
+  const nextOrigin = async (): Promise<string> => `http://localhost:${await ports.take((preferred += 1))}`;
+  const applications: Place[] = [];
+  for (const application of APPLICATIONS) applications.push({ ...application, url: await nextOrigin() });
+  const tenants = TENANTS.map((tenant) => ({ ...tenant, url: `${publicUrl}/${tenant.id}` }));
+  return { applications, tenants, guide: await nextOrigin() };
+}
+
+async function buildSites(provider: INestApplicationContext, seed: Seed, addresses: Addresses): Promise<Site[]> {
+  const pages = provider.get(Pages);
+  const applications: SampleApplication[] = [];
+  for (const place of addresses.applications) {
+    const parties = addresses.tenants.map((tenant) =>
+      RelyingParty.discover(place, tenant, seed.clientSecret(tenant, place), new SampleSessions(provider.get(Clock))),
+    );
+    applications.push(new SampleApplication(new Site(place, pages), await Promise.all(parties), addresses));
+  }
+  const guideSite = new Site({ id: 'guide', name: 'Lockstep demo', color: null, url: addresses.guide }, pages);
+  return [...applications, new Guide(guideSite, applications, addresses)].map(({ site }) => site);
+}
+
+function factsOf({ guide, applications, tenants }: Addresses, password: string): Demo['facts'] {
+  const users = USERS.map(({ username, roles }) => (roles.length > 0 ? `${username} (administrator)` : username));
+  return [
+    ['Start here', `${guide}/`],
+    ['Usernames', users.join(', ')],
+    ['Password', password],
+    ...applications.map(({ name, url }): [string, string] => [name, `${url}/`]),
+    ...tenants.flatMap(({ name, url }): Demo['facts'] => [
+      [`${name} issuer`, url],
+      [`${name} account`, `${url}/account`],
+      [`${name} console`, `${url}/console`],
+    ]),
+  ];
+}

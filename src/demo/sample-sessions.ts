@@ -1,0 +1,47 @@
+import { LRUCache } from 'lru-cache';
+import type { Clock } from '../config/clock.js';
+import { newSecret } from '../keys/opaque-secret.js';
+
+const MOST = 10_000;
+
+export interface SampleSession {
+  sid: string;
+  name: string;
+  idToken: string;
+  formToken: string;
+  ended?: { by: 'button' | 'back channel'; at: Date };
+}
+
+/** What one application knows of one tenant's users. It outlasts the application being down, as a database would. */
+export class SampleSessions {
+  private readonly byId = new LRUCache<string, SampleSession>({ max: MOST });
+  /** A logout token can overtake the sign-in that it ends. */
+  private readonly endedSids = new LRUCache<string, Date>({ max: MOST });
+
+  constructor(private readonly clock: Clock) {}
+
+  /** Gives the value for the session's cookie. */
+  open(identity: Pick<SampleSession, 'sid' | 'name' | 'idToken'>): string {
+    const id = newSecret();
+    const at = this.endedSids.get(identity.sid);
+    this.byId.set(id, { ...identity, formToken: newSecret(), ended: at && { by: 'back channel', at } });
+    return id;
+  }
+
+  find(id: string | undefined): SampleSession | undefined {
+    return id === undefined ? undefined : this.byId.get(id);
+  }
+
+  endByButton(session: SampleSession): void {
+    session.ended ??= { by: 'button', at: this.clock.now() };
+  }
+
+  /** The same logout may arrive more than once, and may name a session that is unknown here. Neither is an error. */
+  endByBackChannel(sid: string): void {
+    const at = this.clock.now();
+    this.endedSids.set(sid, at);
+    for (const session of this.byId.values()) {
+      if (session.sid === sid) session.ended ??= { by: 'back channel', at };
+    }
+  }
+}

@@ -1,0 +1,21 @@
+// Parts of the page are replaced, and the page is never reloaded: that could cut off a form that is being sent.
+const unreachable = document.getElementById('unreachable');
+
+async function refresh() {
+  try {
+    const response = await fetch('/', { signal: AbortSignal.timeout(5000) });
+    const fresh = new DOMParser().parseFromString(await response.text(), 'text/html');
+    for (const part of document.querySelectorAll('[data-live]')) {
+      const update = fresh.getElementById(part.id);
+      if (!update.isEqualNode(part)) part.replaceWith(update);
+    }
+    unreachable.hidden = true;
+  } catch {
+    unreachable.hidden = false;
+  }
+}
+
+(function poll() {
+  setTimeout(() => refresh().then(poll), 1000);
+})();
+addEventListener('visibilitychange', () => document.hidden || refresh());
