@@ -1,0 +1,75 @@
+import { afterAll, beforeAll } from '@jest/globals';
+import pg from 'pg';
+import { BackgroundJobs } from '../../src/database/background-jobs.js';
+import { ChangeFeed } from '../../src/database/change-feed.js';
+import { Database } from '../../src/database/database.js';
+import { DeliveryDispatcher } from '../../src/logout/delivery-dispatcher.js';
+import { useAdminWorld } from '../admin/admin-api.js';
+import { Browser } from '../support/browser.js';
+import { client, tenant } from '../support/world.js';
+import { restore, rowsOf } from './rows.js';
+
+async function useEveryFeature(world) {
+  const { api, provider } = world;
+  const wiki = world.app('wiki');
+  const ended = await wiki.signIn(new Browser());
+  await api.delete('/acme/users/sub-ana/sessions');
+  await world.told(ended);
+
+  const browser = new Browser();
+  const { refresh_token } = await wiki.signIn(browser, { scope: 'openid offline_access' });
+  await wiki.refresh(refresh_token);
+  // Its consent is given, and its code is left unused.
+  await browser.submit(await browser.open(world.app('mail').authorizeUrl()));
+  world.cookie = browser.cookie(wiki.issuer, 'IDP_IDENTITY').value;
+  await api.post('/acme/users', { username: 'only-at-acme', sub: 'only-at-acme' });
+  await api.post('/acme/tokens', { name: 'ours' });
+  await provider.sql(`
+    INSERT INTO deliveries (tenant_id, id, session_handle, sid, sub, client_id, receiver, reason, status, attempts,
+                            refusals, lease, created_at, next_attempt_at, give_up_at)
+    SELECT tenant_id, gen_random_uuid(), session_handle, sid, sub, client_id, receiver, reason, 'pending', 0,
+           0, gen_random_uuid(), now(), now() + '1 hour', give_up_at FROM deliveries;
+    INSERT INTO totp_factors VALUES ('acme', 'sub-ana', 'seed', 1, ARRAY['code'::bytea], now());
+    INSERT INTO totp_enrolments SELECT tenant_id, sub, handle, 'seed', expires_at FROM op_sessions;
+    INSERT INTO throttle_counters VALUES ('acme', 'counter', 3, now() + '1 hour');
+    INSERT INTO provisioned_users VALUES ('acme', 'ana');
+    INSERT INTO used_assertions VALUES ('acme', 'wiki', 'jti', now() + '1 hour')`);
+}
+
+/**
+ * `acme` has used every feature. `globex` has nothing but clients and users under the same ids as acme's, and `initech`
+ * has nothing at all. No worker runs, so a row changes only when a test changes it.
+ */
+export function usePopulatedWorld() {
+  const world = useAdminWorld(() => []);
+  // One connection, since there are hundreds of resets.
+  let connection;
+  const database = { sql: async (text, values) => (await connection.query(text, values)).rows };
+  afterAll(() => connection?.end());
+  beforeAll(async () => {
+    const { receiver, provider } = world;
+    const clients = [client('wiki', receiver), client('mail', receiver, { first_party: false })];
+    for (const id of ['acme', 'globex']) await world.addTenant(tenant(id, receiver, { clients }));
+    await world.addTenant({ id: 'initech' });
+    await useEveryFeature(world);
+    for (const worker of [BackgroundJobs, DeliveryDispatcher]) await provider.app.get(worker).onModuleDestroy();
+    await provider.sql(`INSERT INTO bulk_ends VALUES ('acme', 1, 'admin', NULL)`);
+    world.initechToken = (await world.api.post('/initech/tokens', { name: 'theirs' })).token;
+    connection = new pg.Client(provider.databaseUrl);
+    await connection.connect();
+    world.rows = {};
+    for (const { id } of world.tenants) world.rows[id] = await rowsOf(database, id);
+  });
+
+  world.acmeNow = () => rowsOf(database, 'acme');
+
+  /** Puts these tenants back as they were, and takes the others away. */
+  world.resetTo = async (...ids) => {
+    const { app } = world.provider;
+    await restore(database, ...ids.map((id) => world.rows[id]));
+    await app.get(Database).transaction(async (tx) => {
+      for (const { id } of world.tenants) await app.get(ChangeFeed).announce(id, tx);
+    });
+  };
+  return world;
+}

@@ -1,0 +1,247 @@
+const bytes = (hex) => Buffer.from(hex.slice(2), 'hex');
+const NEW_ID = '00000000-0000-4000-8000-000000000000';
+
+/** Methods that take no tenant, and why they need none. */
+export const ACROSS_TENANTS = {
+  'the installation owns these rows': ['DataKeyRepository.*'],
+  'its rows are the tenants themselves': ['TenantRepository.*'],
+  'a worker looks for work': [
+    'KeyScheduleRepository.*',
+    'OutboxRepository.findDueReceivers',
+    'RemovalRepository.findRemoved',
+    'RemovalRepository.findTables',
+    'SweepRepository.findBulkEnds',
+    'SweepRepository.findExpired',
+  ],
+  'the config file spans tenants': [
+    'ProvisioningRepository.clients',
+    'ProvisioningRepository.tenants',
+    'ProvisioningRepository.unrecordedUsers',
+  ],
+  'it touches no rows': ['ImportRepository.begin'],
+  'it is private': [
+    'ClientSessionRepository.live',
+    'OPSessionRepository.all',
+    'OPSessionRepository.live',
+    'TotpRepository.write',
+  ],
+};
+
+/**
+ * For each method, the arguments after the tenant that reach acme's rows. A row that is passed in claims to be acme's.
+ * A transaction is always added as the last argument.
+ */
+export function argumentsFor(acme, cookie, now) {
+  const [sub, clientId, tenantId] = ['sub-ana', 'wiki', 'acme'];
+  const later = new Date(now.getTime() + 7_200_000);
+  const range = { limit: 10 };
+  const [{ handle, serial }] = acme.op_sessions;
+  const { sid } = acme.client_sessions[0];
+  const { kid } = acme.signing_keys[0];
+  const sent = acme.deliveries.find(({ status }) => status === 'delivered');
+  const leased = acme.deliveries.find(({ status }) => status === 'pending');
+  const pendingHash = bytes(acme.pending_authorizations[0].id_hash);
+  const used = acme.grants.find(({ offline }) => offline);
+  const unused = acme.grants.find(({ redeemed_at }) => !redeemed_at);
+  const clientOf = (grant) => ({ id: grant.client_id, stamp: grant.client_stamp });
+  const refreshToken = (spent) => {
+    const { hash } = acme.refresh_tokens.find((each) => each.grant_id === used.id && Boolean(each.used_at) === spent);
+    return { hash: bytes(hash), graceStart: null };
+  };
+  const hash = Buffer.from('new');
+  const issue = {
+    now,
+    accessHash: hash,
+    accessExpiresAt: later,
+    refreshHash: hash,
+    scopes: ['openid'],
+    audience: [],
+    requiredScopes: [],
+    requiredAudience: [],
+  };
+  const redemption = {
+    codeHash: bytes(unused.code_hash),
+    redirectUri: unused.redirect_uri,
+    codeChallenge: unused.code_challenge,
+    offlineExpiresAt: later,
+  };
+  const created = { tenantId, createdAt: now };
+  const client = { ...created, clientId, stamp: NEW_ID, secretHash: null, metadata: {}, fromFile: false };
+  const user = {
+    ...created,
+    sub: 'new',
+    username: 'new',
+    usernameKey: 'new',
+    passwordHash: null,
+    credentialStamp: NEW_ID,
+    claims: {},
+    roles: [],
+    disabled: false,
+    updatedAt: now,
+  };
+  const session = {
+    ...created,
+    id: 'new',
+    handle,
+    sub,
+    authTime: now,
+    acr: 'mfa',
+    amr: [],
+    factors: {},
+    expiresAt: later,
+    endsAt: later,
+    lastAccessedAt: now,
+  };
+  const key = { ...created, kid: 'new', alg: 'ES256', publicJwk: {}, sealedPrivateJwk: '', signsFrom: now };
+  const attempt = {
+    id: leased.id,
+    lease: leased.lease,
+    status: 'failed',
+    refusals: 0,
+    at: now,
+    durationMs: 1,
+    outcome: 'failed',
+  };
+  const pending = {
+    tenantId,
+    idHash: hash,
+    browserHash: hash,
+    purpose: 'x',
+    sealedRequest: '',
+    finished: false,
+    expiresAt: later,
+  };
+
+  return {
+    AdminTokenRepository: {
+      findByHash: [bytes(acme.admin_tokens[0].hash)],
+      list: [range],
+      insert: [{ ...created, id: NEW_ID, name: 'new', hash }],
+      delete: [acme.admin_tokens[0].id],
+      deleteAll: [],
+    },
+    ClientRepository: {
+      find: [clientId],
+      findMany: [[clientId]],
+      all: [],
+      list: [range],
+      lock: [clientId],
+      insert: [{ ...client, clientId: 'new' }],
+      update: [client],
+      delete: [clientId],
+    },
+    ClientSessionRepository: {
+      join: [handle, { clientId, scopes: [], nonce: 'new' }, { insert: 'SELECT FROM joined', values: {} }, now],
+      findBySid: [sid, now],
+      findByOPSession: [handle, now],
+      findByOPSessions: [[handle], now],
+      findByUser: [sub, now],
+      findByClient: [clientId, 10],
+      deleteByOPSessions: [[handle]],
+      deleteBySids: [[sid]],
+    },
+    ConsentRepository: {
+      covers: [sub, 'mail', ['openid']],
+      findByUser: [sub],
+      widen: [{ tenantId, sub, clientId: 'mail', scopes: ['email'], grantedAt: now }],
+      delete: [sub, undefined],
+    },
+    EventRepository: {
+      insert: [[{ tenantId, type: 'new', at: now, detail: {} }], later],
+      list: [{ sub }, range, now],
+    },
+    GrantRepository: {
+      redeem: [clientOf(unused), redemption, issue],
+      deleteByUsedCode: [clientOf(used), bytes(used.code_hash)],
+      insertForClient: [clientOf(used), issue],
+      findOffline: [sub, now],
+      deleteOffline: [sub, undefined],
+    },
+    ImportRepository: {
+      standings: [[{ line: 1, usernameKey: 'only-at-acme', sub: 'only-at-acme' }]],
+      insert: [[user]],
+    },
+    LedgerRepository: {
+      list: [{ sub }, range, now],
+      find: [sent.id, now],
+      findAttempts: [sent],
+      reopen: [sent.id, now, later],
+    },
+    OPSessionRepository: {
+      save: [session],
+      findById: [cookie],
+      findByHandle: [handle, now],
+      findByUser: [sub, now],
+      list: [{ sub, clientId }, range, now],
+      updateLastAccessedAt: [handle, later],
+      lockLive: [[handle], now],
+      lockByUser: [sub],
+      lockExpired: [[handle], new Date('2999-01-01')],
+      lockBefore: [String(serial + 1), 10],
+      delete: [[handle]],
+    },
+    OutboxRepository: {
+      insert: [
+        [{ sessionHandle: handle, sid, sub, clientId, receiver: {} }],
+        { reason: 'admin', createdAt: now, giveUpAt: later },
+      ],
+      findBySessions: [[sent.session_handle]],
+      lease: [clientId, { lease: NEW_ID, now: later, until: later, limit: 10 }],
+      record: [[attempt]],
+      release: [leased, now],
+    },
+    PendingAuthorizationRepository: {
+      insert: [pending],
+      find: [pendingHash, now],
+      update: [pendingHash, { purpose: 'changed' }],
+    },
+    ProvisioningRepository: { recordUser: ['ana'], releaseClients: [[clientId]] },
+    RemovalRepository: {
+      claim: [],
+      findDebts: [],
+      hasRows: ['deliveries'],
+      deleteRows: ['events', 1000],
+      deleteTenant: [],
+    },
+    SigningKeyRepository: {
+      all: [],
+      lockAll: [],
+      insert: [[key]],
+      reschedule: [kid, { retiresAt: now }],
+      delete: [kid],
+    },
+    SweepRepository: { addBulkEnd: [{ reason: 'admin' }], removeBulkEndIfFinished: ['1'] },
+    ThrottleRepository: {
+      read: [['counter'], now],
+      increment: [[{ key: 'counter', expiresAt: later }], now],
+      forgive: ['counter', 'mark', later],
+    },
+    TokenRepository: {
+      rotate: [clientOf(used), refreshToken(false), issue],
+      deleteFamilyIfSpent: [clientOf(used), refreshToken(true)],
+      findLive: [refreshToken(false), now],
+      revoke: [clientOf(used), refreshToken(false).hash],
+    },
+    TotpRepository: {
+      find: [sub],
+      ensureEnrolment: [sub, { sessionHandle: handle, sealedSeed: 'new', expiresAt: later }, now],
+      insertIfAbsent: [sub, { sealedSeed: 'new', lastStep: 0, recoveryHashes: [], createdAt: now }],
+      useStep: [sub, 2],
+      useRecoveryCode: [sub, Buffer.from('code')],
+      setRecoveryCodes: [sub, []],
+      delete: [sub],
+    },
+    UsedAssertionRepository: { insertIfAbsent: [clientId, Buffer.from('jti'), later] },
+    UserRepository: {
+      findBySub: [sub],
+      findBySubs: [[sub]],
+      findByUsername: ['ana'],
+      list: ['', range],
+      lock: [sub],
+      insert: [user],
+      update: [sub, { disabled: true }],
+      upgradeHash: [sub, acme.users.find((each) => each.sub === sub).password_hash, 'new'],
+      delete: ['sub-ben'],
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import { expect, test } from '@jest/globals';
+import { adminApi, BASE } from '../admin/admin-api.js';
+import { apiRoutesOf } from '../admin/route-table.js';
+import { usePopulatedWorld } from './populated-world.js';
+
+const world = usePopulatedWorld();
+
+/** What a route needs besides its ids in order to succeed. A new route that lacks an entry fails the first test. */
+const INPUTS = {
+  'PATCH /:tenant': { body: { name: 'Changed' } },
+  'POST /:tenant/tokens': { body: { name: 'new' } },
+  'POST /:tenant/clients': { body: { client_id: 'new' } },
+  'PATCH /:tenant/clients/:client_id': { body: { client_name: 'Changed' } },
+  'POST /:tenant/users': { body: { username: 'new' } },
+  'PATCH /:tenant/users/:sub': { body: { disabled: true } },
+  'DELETE /:tenant/sessions': { query: '?all=true' },
+};
+
+/** Acme's id for each path parameter, by the segment before it. */
+function acmesIds() {
+  const { acme } = world.rows;
+  return {
+    tokens: acme.admin_tokens[0].id,
+    clients: 'wiki',
+    users: 'sub-ana',
+    sessions: acme.op_sessions[0].handle,
+    'client-sessions': acme.client_sessions[0].sid,
+    deliveries: acme.deliveries[0].id,
+    keys: acme.signing_keys[0].kid,
+  };
+}
+
+/** Each route under a tenant, ready to be called at any tenant with acme's ids. */
+function routes() {
+  const underTenants = apiRoutesOf(world.provider.app).filter(({ path }) => path !== BASE);
+  return underTenants.map(({ method, path }) => {
+    const template = path.slice(BASE.length);
+    const name = `${method} ${template}`;
+    const { body, query = '' } = INPUTS[name] ?? {};
+    const filled = template.replace(/([\w-]+)\/:\w+/g, (_all, kind) => `${kind}/${acmesIds()[kind]}`);
+    const call = async (api, tenant) => {
+      const { headers, ...answer } = await api.call(method, filled.replace(':tenant', tenant) + query, body);
+      return { name, ...answer, headers: [...headers].filter(([header]) => header !== 'date') };
+    };
+    return { name, call, takesId: filled !== template };
+  });
+}
+
+const reset = () => world.resetTo('acme', 'globex', 'initech');
+const expectAcmeUntouched = async (name) => expect([name, await world.acmeNow()]).toEqual([name, world.rows.acme]);
+
+test("every route succeeds at acme with acme's ids, so the refusals below are about the tenant", async () => {
+  for (const { name, call } of routes()) {
+    await reset();
+    const { status, body } = await call(world.api, 'acme');
+    expect([name, status < 300 || body.detail]).toEqual([name, true]);
+  }
+});
+
+test("to another tenant's token, every route at acme is as at a tenant that does not exist", async () => {
+  await reset();
+  const api = adminApi(world.provider, world.initechToken);
+  for (const { name, call } of routes()) {
+    const answer = await call(api, 'acme');
+    expect([name, answer.status]).toEqual([name, /tokens|^DELETE \/:tenant$/.test(name) ? 403 : 404]);
+    expect(answer).toEqual(await call(api, 'nobody'));
+    await expectAcmeUntouched(name);
+  }
+});
+
+test("at a tenant that has nothing, acme's ids name nothing", async () => {
+  await reset();
+  for (const { name, call } of routes().filter(({ takesId }) => takesId)) {
+    expect(await call(world.api, 'initech')).toMatchObject({ name, status: 404 });
+  }
+});
+
+test("at a tenant with the same client ids and subs, no route shows or changes anything of acme's", async () => {
+  const uniqueIds = Object.values(acmesIds()).filter((id) => id !== 'wiki' && id !== 'sub-ana');
+  for (const { name, call } of routes()) {
+    await reset();
+    const { body } = await call(world.api, 'globex');
+    for (const mark of ['acme', 'offline_access', ...uniqueIds]) {
+      expect(`${name} ${JSON.stringify(body)}`).not.toContain(mark);
+    }
+    await expectAcmeUntouched(name);
+  }
+});
+
+test("one tenant's cursor is refused at another", async () => {
+  await reset();
+  const { next_cursor: cursor } = await world.api.get('/acme/users?limit=1');
+  expect(await world.api.refusal('GET', `/globex/users?cursor=${cursor}`)).toMatch(/^400 cursor/);
+});
