@@ -14,8 +14,10 @@ export interface Debts {
 
 const FIND_REMOVED = new Statement(`SELECT id FROM tenants WHERE removed_at <= :before ORDER BY removed_at`);
 
+// Going by its statistics, the planner would look for an emptied tenant's next row by scanning everyone's.
 const CLAIM = new Statement(`
-  SELECT FROM tenants WHERE id = :tenantId AND removed_at IS NOT NULL FOR NO KEY UPDATE SKIP LOCKED`);
+  SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)
+  FROM tenants WHERE id = :tenantId AND removed_at IS NOT NULL FOR NO KEY UPDATE SKIP LOCKED`);
 
 // One statement, so one snapshot: an end deletes its session and writes its deliveries in one commit.
 const FIND_DEBTS = new Statement(`
