@@ -172,7 +172,7 @@ describe('the schedule', () => {
 
   test('finds a tenant behind a thousand others, by its variable, and publishes first however late it is', async () => {
     await world.provider.sql(
-      `INSERT INTO tenants SELECT 'a' || n, NULL, '{}', '{}', now() FROM generate_series(1, 1000) n`,
+      `INSERT INTO tenants (id, settings, file_keys, created_at) SELECT 'a' || n, '{}', '{}', now() FROM generate_series(1, 1000) n`,
     );
     const late = await newTenant({ id: 'by-variable' });
     await late.keys();
