@@ -18,6 +18,7 @@ export const ACROSS_TENANTS = {
     'ProvisioningRepository.tenants',
     'ProvisioningRepository.unrecordedUsers',
   ],
+  'metrics count for the whole installation': ['BacklogRepository.measure'],
   'it touches no rows': ['ImportRepository.begin'],
   'it is private': [
     'ClientSessionRepository.live',

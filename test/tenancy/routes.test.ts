@@ -40,7 +40,11 @@ function routes() {
     const filled = template.replace(/([\w-]+)\/:\w+/g, (_all, kind) => `${kind}/${acmesIds()[kind]}`);
     const call = async (api, tenant) => {
       const { headers, ...answer } = await api.call(method, filled.replace(':tenant', tenant) + query, body);
-      return { name, ...answer, headers: [...headers].filter(([header]) => header !== 'date') };
+      return {
+        name,
+        ...answer,
+        headers: [...headers].filter(([header]) => !['date', 'x-request-id'].includes(header)),
+      };
     };
     return { name, call, takesId: filled !== template };
   });
