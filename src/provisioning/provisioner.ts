@@ -74,7 +74,7 @@ export class Provisioner implements OnApplicationBootstrap {
     const changes = tenantChanges(row, input);
     const saved = changes ? await this.tenants.update(row, changes, tx) : row;
     const type = existing ? 'tenant.updated' : 'tenant.created';
-    await this.audit.record(this.tenants.resolve(saved), { type, actor }, tx);
+    await this.audit.record(this.tenants.resolve(row), { type, actor }, tx);
     return saved;
   }
 

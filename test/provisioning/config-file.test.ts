@@ -1,0 +1,132 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import iconv from 'iconv-lite';
+import { ConfigurationError } from '../../src/config/configuration.error.js';
+import { IdpConfig } from '../../src/config/idp-config.js';
+import { HostResolver, OutboundGuard } from '../../src/http/outbound-guard.js';
+import { readConfigFile } from '../../src/provisioning/config-file.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'lockstep-config-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function read(content, variables = {}) {
+  const file = join(folder, 'c.yaml');
+  writeFileSync(file, content);
+  const config = new IdpConfig(variables);
+  return JSON.parse(JSON.stringify(readConfigFile(file, config, new OutboundGuard(config, new HostResolver()))));
+}
+
+function refusal(content, variables) {
+  try {
+    return read(content, variables);
+  } catch (error) {
+    expect(error).toBeInstanceOf(ConfigurationError);
+    expect(error.message).not.toMatch(/\n|hunter2/);
+    return error.message;
+  }
+}
+
+const tenant = (lines) => `tenants:\n- id: acme\n  ${lines}`;
+const user = (lines) => tenant(`users:\n  - username: ana\n    ${lines}`);
+
+const YAML = tenant('name: Café\n  session: { timeout_seconds: 60 }\n  logout: { always_confirm: True }\n');
+const TENANTS = [{ id: 'acme', name: 'Café', session: { timeout_seconds: 60 }, logout: { always_confirm: true } }];
+
+test.each([
+  ['YAML', YAML],
+  ['JSON indented with tabs', JSON.stringify({ tenants: TENANTS }, null, '\t')],
+  ['a BOM and CRLF', `\ufeff${YAML.replaceAll('\n', '\r\n')}`],
+  ['CR', YAML.replaceAll('\n', '\r')],
+  ['UTF-16', iconv.encode(YAML, 'utf-16')],
+  ['Windows-1252', iconv.encode(YAML, 'win1252')],
+])('%s gives the same tenants', (_name, content) => {
+  expect(read(content)).toEqual(TENANTS);
+});
+
+test.each([
+  '007',
+  '1e3',
+  '0x1F',
+  '1.10',
+  'no',
+  'true',
+  'Null',
+  '2024-01-02',
+  '12:30',
+  'a#b',
+  '$a',
+  '12345678901234567890',
+])('the value %s stays text', (text) => expect(read(user(`password: ${text}`))[0].users[0].password).toBe(text));
+
+test('null and an empty value leave a key out', () => {
+  expect(read(tenant('name:\n  session: { default_max_age_seconds: null }'))).toEqual([{ id: 'acme', session: {} }]);
+});
+
+test('a variable is filled in once, as text, and $${ stands for itself', () => {
+  const content = tenant('name: ${A}/$${A} # ${UNSET}\n  session:\n    timeout_seconds: ${B}');
+
+  expect(read(content, { A: 'x: [${B}] $& #', B: '5' })).toEqual([
+    { id: 'acme', name: 'x: [${B}] $& #/${A}', session: { timeout_seconds: 5 } },
+  ]);
+});
+
+test('anchors and merge keys share settings', () => {
+  const content = tenant('session: &s { max_per_user: 2 }\n- id: b\n  session: { <<: *s, on_limit: deny_new }');
+
+  expect(read(content)[1].session).toEqual({ max_per_user: 2, on_limit: 'deny_new' });
+});
+
+test.each([
+  ['', 'tenants is required'],
+  ['- a', 'expected an object'],
+  ['tenants: []\n---\ntenants: []', 'begins a second document'],
+  ['tenants:\n\t- id: a', '(line 2) is indented with a tab'],
+  ['tenants: &a [*a]', 'is nested too deeply'],
+  [tenant('session: { timeout: 5 }'), 'tenants[0].session.timeout is not a known key'],
+  [tenant('sesion:'), 'tenants[0].sesion is not a known key'],
+  [tenant('__proto__: { name: x }'), 'tenants[0].__proto__ is not a known key'],
+  [tenant('name: a\n  name: b'), 'tenants[0].name is given twice'],
+  ['{"tenants": [{"id": "a", "id": "b"}]}', 'tenants[0].id is given twice'],
+  ['tenants: [{ id: a }, { id: a }]', 'tenants[1].id repeats that of tenants[0]'],
+  [
+    tenant('clients: [{ client_id: a }, { client_id: a }]'),
+    'tenants[0].clients[1].client_id repeats that of clients[0]',
+  ],
+  [tenant('users: [{ username: ana }, { username: " ANA" }]'), 'tenants[0].users[1].username repeats'],
+  [tenant('users: [{ username: a, sub: s }, { username: b, sub: s }]'), 'tenants[0].users[1].sub repeats'],
+  [tenant('session: { timeout_seconds: 010 }'), 'tenants[0].session.timeout_seconds must be a whole number'],
+  [tenant('session: { timeout_seconds: 36.000 }'), 'tenants[0].session.timeout_seconds must be a whole number'],
+  [tenant('logout: { always_confirm: no }'), 'tenants[0].logout.always_confirm must be true or false'],
+  [tenant('clients: [{ client_id: a }]'), 'tenants[0].clients[0].client_secret is required'],
+  [
+    tenant('clients: [{ client_id: a, client_secret: hunter2, redirect_uris: ["http://a.example/"] }]'),
+    'tenants[0].clients[0].redirect_uris[0] must be https',
+  ],
+  [user(`password: hunter2\n    password_hash: $2b$10$${'a'.repeat(53)}`), 'users[0].password_hash cannot go with'],
+  [user('password: ${UNSET}'), 'users[0].password needs the variable UNSET, which is not set'],
+  [user('password: ${constructor}'), 'needs the variable constructor'],
+  [user('password: ${A:-hunter2}'), 'users[0].password has a "${" that is not ${NAME}'],
+  [user('password: #hunter2'), 'users[0].password (line 5) has a "#"'],
+  [user('password: abc #hunter2'), 'users[0].password (line 5) has a "#"'],
+  [user('password: !hunter2'), 'users[0].password (line 5) begins with "!"'],
+  [user('password: &hunter2'), 'users[0].password (line 5) begins with "&"'],
+  [user('password: *hunter2'), 'users[0].password (line 5) begins with "*"'],
+  [user('password: @hunter2'), 'users[0].password (line 5) is not valid YAML'],
+  [user('password: "\\qhunter2"'), 'users[0].password (line 5) has a backslash'],
+  [user('password: hunter2: x'), 'users[0].password (line 5) is not valid YAML'],
+  [user('password: {hunter2'), 'users[0].password (line 5)'],
+  [user('password: {hunter2}'), 'users[0].password (line 5) has an entry'],
+  [user('password:hunter2\n    email: a@b'), 'tenants[0].users[0] (line 5)'],
+  [tenant('users: [{ username: a, password: abc,hunter2 }]'), 'tenants[0].users[0] (line 3) has an entry'],
+])('%j is refused in one line without its secret: %s', (content, message) => {
+  expect(refusal(content)).toContain(message);
+});
+
+test('the checks that depend on variables are made too', () => {
+  const content = tenant('clients: [{ client_id: a, client_secret: s, backchannel_logout_uri: "http://wiki/out" }]');
+
+  expect(refusal(content)).toContain('IDP_OUTBOUND_ALLOW');
+  expect(read(content, { IDP_OUTBOUND_ALLOW: 'wiki' })).toHaveLength(1);
+  expect(refusal(YAML, { IDP_PUBLIC_URL: 'https://id.example/acme' })).toContain('tenants[0].id must not be the first');
+});
