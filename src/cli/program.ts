@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { addConfig } from './config.command.js';
+import { addDeliveries } from './deliveries.command.js';
 import { addDemo } from './demo.command.js';
 import { describeFailure } from './failure.js';
 import { addKeys } from './keys.command.js';
@@ -12,7 +13,7 @@ import { printError } from './terminal.js';
 import { addUsers } from './users.command.js';
 
 /** In the order of the help. Each imports the service only when it runs, so that `--help` is quick. */
-const COMMANDS = [addServe, addDemo, addMigrate, addConfig, addUsers, addSessions, addKeys, addSecret];
+const COMMANDS = [addServe, addDemo, addMigrate, addConfig, addUsers, addSessions, addDeliveries, addKeys, addSecret];
 
 const EXIT = { done: 0, failed: 1, misused: 2 };
 

@@ -34,10 +34,21 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 /** Checks outside input against a class's decorators. An unknown key is an error, and a null is an absent key. */
 export function validated<Shape extends object>(shape: new () => Shape, input: unknown): Shape {
   if (!isRecord(input)) throw invalidInput('', 'expected an object of keys and values');
-  const instance = plainToInstance(shape, withoutNulls(input, '', 0));
+  const instance = checked(shape, withoutNulls(input, '', 0));
+  // A misspelt key is a mistake even if its value is null.
+  if (holdsNull(input)) checked(shape, input);
+  return instance;
+}
+
+function checked<Shape extends object>(shape: new () => Shape, input: unknown): Shape {
+  const instance = plainToInstance(shape, input);
   const errors = validateSync(instance, { whitelist: true, forbidNonWhitelisted: true, stopAtFirstError: true });
   if (errors.length > 0) throw new InvalidInputError(errors.flatMap((error) => problemsOf(error, '')));
   return instance;
+}
+
+function holdsNull(value: unknown): boolean {
+  return value === null || (typeof value === 'object' && Object.values(value).some(holdsNull));
 }
 
 const MAX_DEPTH = 16;

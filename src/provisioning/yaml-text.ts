@@ -7,6 +7,8 @@ const NOTHING: ScalarTag = { tag: 'tag:yaml.org,2002:null', default: true, test:
 
 const WORD = /^([\w.#-]+|<<)$/;
 const NO_WORD = '?';
+/** In a broken document, what seems to be a key under a secret is a piece of it. */
+const PART_OF_A_VALUE = /\.?\?.*|(?<=\.(password|password_hash|client_secret))\..*/;
 const MAX_ALIAS_USES = 100_000;
 const QUOTE_IT = 'put the value in single quotes';
 
@@ -58,7 +60,9 @@ export function parseYaml(source: string): unknown {
 }
 
 function syntaxError(document: Document, { code, pos: [offset] }: YAMLError, lines: LineCounter): Error {
-  const path = [...places(document.contents)].findLast(({ start }) => start <= offset)?.path.replace(/\.?\?.*/, '');
+  const path = [...places(document.contents)]
+    .findLast(({ start }) => start <= offset)
+    ?.path.replace(PART_OF_A_VALUE, '');
   const message = SYNTAX_MESSAGES[code] ?? `is not valid YAML; check the indentation, or ${QUOTE_IT}`;
   const { line } = lines.linePos(offset);
   return invalidInput(path ? `${path} (line ${line})` : `line ${line}`, message);

@@ -3,11 +3,15 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { jest } from '@jest/globals';
+import { eventually } from '../support/eventually.js';
 import { ADMIN_TOKEN, freePort, SECRET } from '../support/provider.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/main.js', import.meta.url));
+
+// A test may start many processes, each of which takes seconds on a busy machine.
+jest.setTimeout(240_000);
 
 const folders = [];
 const launched = [];
@@ -63,19 +67,11 @@ export function failure(text, code = 1) {
   return { code, stdout: '', stderr: expect.stringMatching(new RegExp(`^error: .*${escaped}.*\\n$`)) };
 }
 
-export async function until(condition) {
-  const deadline = Date.now() + 80_000;
-  while (!(await condition())) {
-    if (Date.now() > deadline) throw new Error(`Still waiting for ${condition}`);
-    await sleep(25);
-  }
-}
-
 /** Runs the service as a process, and waits until it listens. */
 export async function serve({ args = ['serve'], env, ...options } = {}) {
   const port = await freePort();
   const { child, output, ended } = launch(args, { ...options, env: { PORT: String(port), ...env } });
-  await until(() => output.stdout.includes('listening on') || child.exitCode !== null);
+  await eventually(() => child.exitCode !== null || expect(output.stdout).toContain('listening on'), 120);
   if (child.exitCode !== null) throw new Error(`The service did not start: ${(await ended).stderr}`);
   const url = `http://127.0.0.1:${port}`;
   return {

@@ -1,8 +1,9 @@
 import * as bcrypt from '@node-rs/bcrypt';
 import iconv from 'iconv-lite';
 import { PasswordHasher } from '../../src/users/password-hasher.js';
+import { eventually } from '../support/eventually.js';
 import { startProvider } from '../support/provider.js';
-import { adminGet, failure, launch, lockstep, on, until } from './command.js';
+import { adminGet, failure, launch, lockstep, on } from './command.js';
 
 const IMPORT = ['users', 'import', '--tenant', 'acme'];
 
@@ -93,7 +94,7 @@ test('it says when it reads Windows-1252, and takes another code page only when 
   const japanese = iconv.encode('username,name\nyamada,山田たろう\n', 'shift_jis');
 
   expect((await importing(iconv.encode('username\nzoë', 'win1252'))).stderr).toContain('read as Windows-1252');
-  expect(await importing(japanese)).toMatchObject({ code: 1, stderr: expect.stringMatching(/^line 2: .*UTF-8/) });
+  expect(await importing(japanese)).toMatchObject({ code: 1, stderr: expect.stringMatching(/^line 2: .*UTF-8/m) });
   expect(await importing(japanese, '--encoding', 'klingon')).toEqual(failure('--encoding'));
   expect(await importing(japanese, '--encoding', 'shift_jis')).toMatchObject({ code: 0, stderr: '' });
   expect(await users()).toMatchObject([{}, { claims: { name: '山田たろう' } }, { username: 'zoë' }]);
@@ -108,10 +109,10 @@ test('long work shows progress, and a signal in the middle of it imports no one'
   const { child, output, ended } = launch([...IMPORT, '-'], { env });
   let sent = 0;
   child.stdin.write('username\n');
-  await until(() => {
+  await eventually(() => {
     if (!child.stdin.writableNeedDrain) for (let i = 0; i < 100; i++) child.stdin.write(`user${sent++}\n`);
-    return output.stderr.includes(' rows read');
-  });
+    expect(output.stderr).toContain(' rows read');
+  }, 120);
 
   child.kill('SIGINT');
 

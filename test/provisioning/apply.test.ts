@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { until } from '../cli/command.js';
+import { eventually } from '../support/eventually.js';
 import { createDatabase, query, startProvider } from '../support/provider.js';
 
 const wiki = { client_id: 'wiki', client_secret: 'a secret', redirect_uris: ['https://wiki.example/callback'] };
@@ -132,7 +132,7 @@ test('a replica waits for another to finish applying, also for longer than a que
   const applied = apply(url, [{ id: 'acme' }]);
   const waitingLong = `SELECT FROM pg_stat_activity
     WHERE datname = current_database() AND application_name = 'lockstep' AND now() - xact_start > '5.5 seconds'`;
-  await Promise.race([applied, until(async () => (await sql(waitingLong)).length > 0)]);
+  await Promise.race([applied, eventually(async () => expect(await sql(waitingLong)).toHaveLength(1), 80)]);
   expect(await sql('SELECT id FROM tenants')).toEqual([]);
 
   await other.end();

@@ -41,10 +41,13 @@ function checkShape({ cells, text }: CsvRecord, { headings, fields }: Header): v
   const stray = cells.findIndex((cell, column) => !headings[column] && !isBlank(cell));
   if (stray >= 0) throw invalidInput('', `has a value in column ${stray + 1}, which has no heading`);
 
+  const isQuoted = (cell: string): boolean => text.includes(`"${cell.replaceAll('"', '""')}"`);
+  const misquoted = fields[cells.findIndex((cell) => /^\s+"/.test(cell) && !isQuoted(cell))];
+  if (misquoted) throw invalidInput(misquoted, 'has a space before its opening quote');
+
   const password = cells[fields.indexOf('password')] ?? '';
-  const isQuoted = text.includes(`"${password.replaceAll('"', '""')}"`);
   // A password is never trimmed, but in a row whose other cells are padded its spaces may be padding too.
-  if (isPadded(password) && !isQuoted && cells.filter(isPadded).length > 1) {
+  if (isPadded(password) && !isQuoted(password) && cells.filter(isPadded).length > 1) {
     throw invalidInput('password', 'has spaces around it that may or may not belong to it; remove them or quote it');
   }
 }
@@ -63,7 +66,6 @@ function valuesOf(cells: string[], { fields }: Header): Record<string, unknown> 
 }
 
 function valueOf(field: Field, cell: string): unknown {
-  if (/^\s+"/.test(cell)) throw invalidInput(field, 'has a space before its opening quote');
   const text = field === 'password' ? cell : cell.trim().replace(/^="(.*)"$/, '$1');
   if (text.includes('\n') && !MULTILINE.includes(field)) throw invalidInput(field, 'spans lines; is a quote missing?');
   if (DIGITS_AS_TEXT.includes(field) && /^\d([.,]\d+)?E\+\d+$/i.test(text)) {
