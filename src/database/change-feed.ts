@@ -1,4 +1,4 @@
-import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { IdpConfig } from '../config/idp-config.js';
 import { BackgroundJobs } from './background-jobs.js';
 import { CONNECT_TIMEOUT_MS, QuietClient } from './data-source-options.js';
@@ -16,7 +16,7 @@ const LIFE_MS = { listening: 10_000, deaf: 1000 };
 
 /** Keeps every replica's caches of tenants, clients and keys in step, through LISTEN and NOTIFY. */
 @Injectable()
-export class ChangeFeed implements OnModuleDestroy {
+export class ChangeFeed implements BeforeApplicationShutdown {
   private readonly caches: Pick<TenantCache<unknown>, 'forget'>[] = [];
   private listener: QuietClient | undefined;
 
@@ -41,7 +41,8 @@ export class ChangeFeed implements OnModuleDestroy {
     tx.afterCommit(() => this.forget(tenantId));
   }
 
-  async onModuleDestroy(): Promise<void> {
+  /** After the jobs have stopped: one that was still connecting would leave a connection that keeps the process alive. */
+  async beforeApplicationShutdown(): Promise<void> {
     await this.listener?.end();
   }
 
