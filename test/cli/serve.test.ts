@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { eventually } from '../support/eventually.js';
 import { createDatabase, freePort, query } from '../support/provider.js';
-import { failure, folderWith, lockstep, lockstepJson, on, serve } from './command.js';
+import { failure, folderWith, launch, lockstep, lockstepJson, on, serve } from './command.js';
 
 const files = {
   'c.yaml': `
@@ -131,4 +132,14 @@ test('migrate needs no secret and does its work once; a newer schema is refused'
   for (const command of ['migrate', 'serve']) {
     expect(await lockstep([command], { env: on(url) })).toEqual(failure('newer than this release'));
   }
+});
+
+test('a signal that arrives while it starts is heeded once it has started', async () => {
+  const url = await createDatabase();
+  const { child, ended } = launch(['serve'], { env: { ...on(url), PORT: String(await freePort()) } });
+  await eventually(() => query(url, 'SELECT FROM tenants'), 120);
+
+  child.kill('SIGTERM');
+
+  expect(await ended).toMatchObject({ code: 0, stderr: '' });
 });
