@@ -1,6 +1,7 @@
 import { beforeEach, expect, test } from '@jest/globals';
 import { createLocalJWKSet, jwtVerify } from 'jose';
 import pg from 'pg';
+import { RemovalRepository } from '../../src/admin/tenants/removal.repository.js';
 import { BackgroundJobs } from '../../src/database/background-jobs.js';
 import { Browser } from '../support/browser.js';
 import { eventually } from '../support/eventually.js';
@@ -55,7 +56,17 @@ test('a deleted tenant closes at once, keeps its keys until its applications are
   expect(await world.api.items('/gone/events')).toMatchObject([{ type: 'tenant.created' }]);
 });
 
-test('tables that are added later are emptied too, however many rows they have and whatever they refer to', async () => {
+test("every table of Lockstep's own is emptied, and a host's table that only has a tenant_id is not", async () => {
+  const own = await world.provider.sql(`
+    SELECT table_name AS name FROM information_schema.columns
+    WHERE column_name = 'tenant_id' AND table_name NOT IN ('op_sessions', 'client_sessions')`);
+  await world.provider.sql('CREATE TABLE invoices (tenant_id text)');
+  const emptied = await world.provider.app.get(RemovalRepository).findTables();
+  await world.provider.sql('DROP TABLE invoices');
+  expect(emptied.sort()).toEqual(own.map(({ name }) => name).sort());
+});
+
+test("a host's tables that refer to the tenant's users are emptied too, however many rows they have", async () => {
   await world.addTenant(tenant('large', world.receiver));
   await world.provider.sql(`
     CREATE TABLE "A Badge" (tenant_id text, sub text, n int, PRIMARY KEY (tenant_id, n), FOREIGN KEY (tenant_id, sub) REFERENCES users);

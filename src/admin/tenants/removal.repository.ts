@@ -28,8 +28,14 @@ const FIND_DEBTS = new Statement(`
          EXISTS (SELECT FROM deliveries WHERE tenant_id = :tenantId AND status = 'pending') AS deliveries
   FROM (SELECT max(serial) AS newest FROM op_sessions WHERE tenant_id = :tenantId) s`);
 
-// The catalogue is asked, so that no list has to be kept in step with the migrations. `chain` follows foreign keys
-// upwards from each table.
+/** Our tables that no chain of foreign keys ties to `tenants`. */
+const UNTIED_TABLES = [
+  ...['events', 'bulk_ends', 'deliveries', 'delivery_attempts', 'pending_authorizations', 'throttle_counters'],
+  ...['grants', 'access_tokens', 'refresh_tokens', 'used_assertions', 'totp_enrolments'],
+];
+
+// `chain` follows foreign keys upwards from each table. A host application's table is taken only if they lead to
+// `tenants`: a column that happens to be called `tenant_id` is no leave to delete its rows.
 const FIND_TABLES = new Statement(`
   WITH RECURSIVE owned AS (
     SELECT c.oid FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid
@@ -43,7 +49,7 @@ const FIND_TABLES = new Statement(`
   )
   SELECT oid::regclass::text AS name FROM chain
   WHERE oid NOT IN ('op_sessions'::regclass, 'client_sessions'::regclass)
-  GROUP BY oid
+  GROUP BY oid HAVING bool_or(top = 'tenants'::regclass) OR oid = ANY (:untied::regclass[])
   ORDER BY bool_or(top = 'users'::regclass) DESC, oid = 'signing_keys'::regclass, max(cardinality(path)) DESC, name`);
 
 const DELETE_TENANT = new Statement(`DELETE FROM tenants WHERE id = :tenantId AND removed_at IS NOT NULL`);
@@ -58,11 +64,11 @@ export class RemovalRepository {
   }
 
   /**
-   * Every table with a `tenant_id`, in the order of deletion: a table before those that it refers to, users as early and
+   * The tables of a tenant's rows, in the order of deletion: a table before those that it refers to, users as early and
    * signing keys as late as that allows. Sessions are left out, since they may only be ended.
    */
   async findTables(): Promise<string[]> {
-    return (await this.database.run<{ name: string }>(FIND_TABLES, {})).map(({ name }) => name);
+    return (await this.database.run<{ name: string }>(FIND_TABLES, { untied: UNTIED_TABLES })).map(({ name }) => name);
   }
 
   /** Gives false if another replica is at work on the tenant, or has finished. */
