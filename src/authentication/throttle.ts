@@ -5,6 +5,7 @@ import { IdpConfig } from '../config/idp-config.js';
 import { Vault } from '../keys/vault.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { usernameKey } from '../users/username.js';
+import { GuessQueue, type Place } from './guess-queue.js';
 import { type Counter, ThrottleRepository } from './throttle.repository.js';
 
 /** Failures allowed in a window. docs/security.md states them. */
@@ -35,6 +36,8 @@ export interface Throttled {
  */
 @Injectable()
 export class Throttle {
+  private readonly queue = new GuessQueue();
+
   constructor(
     private readonly counters: ThrottleRepository,
     private readonly vault: Vault,
@@ -42,7 +45,7 @@ export class Throttle {
     private readonly clock: Clock,
   ) {}
 
-  /** The counters are consulted again after the guess, so guesses sent together learn no more than guesses in turn. */
+  /** Guesses sent together learn no more than guesses in turn: the counters are read again for other replicas' sake. */
   async limit<Result extends { ok: boolean }>(
     tenant: Tenant,
     guesser: Guesser,
@@ -50,22 +53,46 @@ export class Throttle {
   ): Promise<Result | Throttled> {
     const { buckets, mark } = await this.bucketsOf(tenant, guesser);
     const keys = buckets.map(({ key }) => key);
-    const check = async (): Promise<Throttled | undefined> =>
-      this.blockedBy(buckets, await this.counters.read(tenant, keys, this.clock.now()), 0);
+    const read = (): Promise<Counter[]> => this.counters.read(tenant, keys, this.clock.now());
 
-    const before = await check();
-    if (before) return before;
-    const result = await guess();
-    const now = this.clock.now();
-    if (!result.ok) {
-      const windows = buckets.map(({ key, seconds }) => ({ key, expiresAt: secondsAfter(now, seconds) }));
-      return this.blockedBy(buckets, await this.counters.increment(tenant, windows, now), 1) ?? result;
+    return this.queue.join(keys, async (place) => {
+      const before = await this.waitForTurn(buckets, place, read);
+      if (before) return before;
+      const result = await guess();
+      const now = this.clock.now();
+      if (!result.ok) {
+        const windows = buckets.map(({ key, seconds }) => ({ key, expiresAt: secondsAfter(now, seconds) }));
+        return this.blockedBy(buckets, await this.counters.increment(tenant, windows, now), 1) ?? result;
+      }
+      const after = this.blockedBy(buckets, await read(), 0);
+      if (after) return after;
+      const cleared = buckets.find(({ forgiven }) => forgiven)?.key;
+      await this.counters.forgive(tenant, cleared, mark, secondsAfter(now, OWN_BROWSER_SECONDS));
+      return result;
+    });
+  }
+
+  /**
+   * A guess is tried only when it would be within every limit even if all those ahead of it failed. So a burst costs
+   * no more hashing than the limit, and one address cannot use up the account's allowance.
+   */
+  private async waitForTurn(
+    buckets: Bucket[],
+    place: Place,
+    read: () => Promise<Counter[]>,
+  ): Promise<Throttled | undefined> {
+    for (;;) {
+      // Counted before the read, so that a guess which settles meanwhile is counted twice rather than not at all.
+      const queues = buckets.map(({ key, limit }) => ({ key, limit, ahead: place.ahead(key) }));
+      const counters = await read();
+      const blocked = this.blockedBy(buckets, counters, 0);
+      if (blocked) return blocked;
+      const crowded = queues
+        .map((queue) => ({ ...queue, room: queue.limit - (counters.find(({ key }) => key === queue.key)?.count ?? 0) }))
+        .find(({ ahead, room }) => ahead >= room);
+      if (!crowded) return undefined;
+      await place.waitForRoom(crowded.key, crowded.room);
     }
-    const after = await check();
-    if (after) return after;
-    const cleared = buckets.find(({ forgiven }) => forgiven)?.key;
-    await this.counters.forgive(tenant, cleared, mark, secondsAfter(now, OWN_BROWSER_SECONDS));
-    return result;
   }
 
   /** `own` is how many of the counted failures are this attempt's. */
