@@ -49,11 +49,18 @@ export const WithAccessToken = (): MethodDecorator => accessRule('access token',
 /** From the header or a form (RFC 6750 §2.1, §2.2), but never from the URL, which gets logged. */
 async function bearerToken(request: Request): Promise<string> {
   const inHeader = /^Bearer +(\S+)/i.exec(request.headers.authorization ?? '')?.[1];
-  const isForm = request.method === 'POST' && request.is('urlencoded');
-  const inForm = isForm ? (await parametersOf(request)).get('access_token', LIMITS.tokenLength) : undefined;
+  const inForm = request.method === 'POST' && request.is('urlencoded') ? await tokenInForm(request) : undefined;
   if (inHeader && inForm) throw bearerError('invalid_request', 'the access token was sent in two ways', 400);
   const token = inHeader ?? inForm;
   if (token !== undefined) return token;
   const headers = { 'WWW-Authenticate': 'Bearer realm="lockstep"' };
   throw new OAuthError('invalid_token', 'no access token was sent', { status: 401, headers });
+}
+
+async function tokenInForm(request: Request): Promise<string | undefined> {
+  try {
+    return (await parametersOf(request)).get('access_token', LIMITS.tokenLength);
+  } catch (error) {
+    throw error instanceof OAuthError ? bearerError(error.code, error.message, error.status) : error;
+  }
 }

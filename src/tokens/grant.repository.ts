@@ -30,10 +30,13 @@ export interface NewCode extends Assurance {
   codeChallenge: string | undefined;
 }
 
-export interface Redemption {
+export interface PresentedCode {
   codeHash: Buffer;
-  redirectUri: string;
   codeChallenge: string | undefined;
+}
+
+export interface Redemption extends PresentedCode {
+  redirectUri: string;
   offlineExpiresAt: Date;
 }
 
@@ -79,6 +82,7 @@ const REDEEM = new Statement(`
 const DELETE_BY_USED_CODE = new Statement(`
   DELETE FROM grants
   WHERE tenant_id = :tenantId AND code_hash = :codeHash AND client_stamp = :clientStamp AND redeemed_at IS NOT NULL
+    AND code_challenge IS NOT DISTINCT FROM :codeChallenge
   RETURNING sub`);
 
 const INSERT_FOR_CLIENT = new Statement(`
@@ -121,8 +125,8 @@ export class GrantRepository {
   }
 
   /** Revokes all that a used code gave. Gives the user's `sub` if there was such a code. */
-  async deleteByUsedCode(tenant: TenantRef, client: Client, codeHash: Buffer): Promise<string | undefined> {
-    const values = { tenantId: tenant.id, clientStamp: client.stamp, codeHash };
+  async deleteByUsedCode(tenant: TenantRef, client: Client, code: PresentedCode): Promise<string | undefined> {
+    const values = { tenantId: tenant.id, clientStamp: client.stamp, ...code };
     return (await this.database.run<{ sub: string }>(DELETE_BY_USED_CODE, values))[0]?.sub;
   }
 

@@ -14,7 +14,8 @@ export interface TokenResponse {
   access_token: string;
   token_type: 'Bearer';
   expires_in: number;
-  scope: string | undefined;
+  /** Also when it is empty: to leave it out would say that all that was asked for was given (§3.3). */
+  scope: string;
   refresh_token: string | undefined;
   id_token: string | undefined;
 }
@@ -61,7 +62,7 @@ export class TokenIssuer {
       access_token: accessToken,
       token_type: 'Bearer',
       expires_in: secondsBetween(now, issue.accessExpiresAt),
-      scope: grant.scopes.join(' ') || undefined,
+      scope: grant.scopes.join(' '),
       refresh_token: refreshToken,
       id_token: await this.idTokens.sign(tenant, client, grant, accessToken),
     };

@@ -5,7 +5,7 @@ import { ClientDirectory } from '../../clients/client-directory.js';
 import { Clock, epochSeconds } from '../../config/clock.js';
 import { sha256 } from '../../keys/opaque-secret.js';
 import type { Tenant } from '../../tenants/tenant.js';
-import { ClientKeySets } from './client-key-sets.js';
+import { ClientKeySets, UnreadableKeySetError } from './client-key-sets.js';
 import { invalidClient } from './invalid-client.js';
 import { UsedAssertionRepository } from './used-assertion.repository.js';
 
@@ -42,7 +42,7 @@ export class ClientAssertions {
     if (typeof jti !== 'string' || jti === '') throw invalidClient('the assertion has no jti');
     if (exp > epochSeconds(now) + LONGEST_LIFE_SECONDS) throw invalidClient('the assertion must expire within a day');
     // Another server that is named as an audience too could replay the assertion here.
-    if (![aud].flat().every((each) => audiencesOf(tenant).includes(String(each)))) {
+    if (![aud].flat().every((each) => audiencesOf(tenant).some((own) => own === each))) {
       throw invalidClient('the assertion names another audience as well');
     }
     // Twice the tolerance, since the replica that purges may be ahead of the one that checks.
@@ -67,6 +67,7 @@ export class ClientAssertions {
         (error: unknown) => tryEachKey(error, assertion, options),
       );
     } catch (cause) {
+      if (cause instanceof UnreadableKeySetError) throw invalidClient(cause.message, { cause });
       const isAboutClaims = cause instanceof errors.JWTClaimValidationFailed || cause instanceof errors.JWTExpired;
       const fault = isAboutClaims
         ? `has a wrong or missing ${cause.claim}`

@@ -43,6 +43,8 @@ export class ClientAuthenticator {
     const basic = method === 'client_secret_basic';
     for (const { clientId, secret } of readings) {
       const client = await this.clients.find(tenant, clientId);
+      // Some libraries name a public client in the header, with an empty secret.
+      if (client?.isPublic && secret === '') return client;
       if (!client || !this.clients.hasSecret(tenant, client, secret)) continue;
       const registered = client.metadata.token_endpoint_auth_method ?? method;
       if (registered === method) return client;

@@ -11,6 +11,11 @@ const MAX_BYTES = 256 * 1024;
 /** Anyone can name an unknown `kid`, so a `jwks_uri` is asked at most this often, whether it answers or not. */
 const COOLDOWN_MS = 5000;
 
+/** The cause goes to the log alone: it would tell any caller about the network that the service runs in. */
+export class UnreadableKeySetError extends Error {
+  override readonly message = "the client's jwks_uri could not be read";
+}
+
 /** The keys that clients sign their assertions with, registered or fetched through the outbound guard. */
 @Injectable()
 export class ClientKeySets {
@@ -32,12 +37,12 @@ export class ClientKeySets {
       keySet = createRemoteJWKSet(new URL(uri), {
         cooldownDuration: COOLDOWN_MS,
         [customFetch]: async (_uri, { signal }) => {
-          if (this.failedLately.has(name)) throw new Error('jwks_uri failed a moment ago');
+          if (this.failedLately.has(name)) throw new UnreadableKeySetError();
           return this.fetch(uri, signal).catch((error: unknown) => {
             this.failedLately.set(name, true);
             const cause = describeOutboundFailure(error);
             this.log.warn("a client's jwks_uri could not be read", { tenant: tenant.id, client: client.id, cause });
-            throw error;
+            throw new UnreadableKeySetError();
           });
         },
       });

@@ -5,7 +5,7 @@ import { AuditTrail } from '../../events/audit-trail.js';
 import type { Parameters } from '../../http/parameters.js';
 import { sha256 } from '../../keys/opaque-secret.js';
 import type { Tenant } from '../../tenants/tenant.js';
-import { GrantRepository } from '../grant.repository.js';
+import { GrantRepository, type PresentedCode } from '../grant.repository.js';
 import { requestedAudience } from '../requested-audience.js';
 import { TokenIssuer, type TokenResponse } from '../token-issuer.js';
 import { type GrantHandler, invalidGrant } from './grant-handler.js';
@@ -32,13 +32,16 @@ export class AuthorizationCodeGrant implements GrantHandler {
     return this.issuer.issue(tenant, client, wanted, async (issue) => {
       const offlineExpiresAt = secondsAfter(issue.now, tenant.settings.tokens.offline_seconds);
       const grant = await this.grants.redeem(tenant, client, { ...bound, offlineExpiresAt }, issue);
-      return grant ?? this.refuse(tenant, client, codeHash);
+      return grant ?? this.refuse(tenant, client, bound);
     });
   }
 
-  /** RFC 6749 §4.1.2: a code that comes twice has been seen by two parties, so what it gave is revoked. */
-  private async refuse(tenant: Tenant, client: Client, codeHash: Buffer): Promise<never> {
-    const sub = await this.grants.deleteByUsedCode(tenant, client, codeHash);
+  /**
+   * RFC 6749 §4.1.2: a code that comes twice has been seen by two parties, so what it gave is revoked. That takes its
+   * verifier, or whoever found a used code in a log or a browser's history could cut its user off.
+   */
+  private async refuse(tenant: Tenant, client: Client, code: PresentedCode): Promise<never> {
+    const sub = await this.grants.deleteByUsedCode(tenant, client, code);
     if (sub === undefined) {
       throw invalidGrant(
         'the code is unknown or expired, its session has ended, or the client, redirect_uri, code_verifier or resource does not match it',
