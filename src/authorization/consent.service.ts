@@ -6,7 +6,7 @@ import { ClientSessionRepository } from '../sessions/client-session.repository.j
 import { SessionEnder } from '../sessions/session-ender.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { GrantRepository, type OfflineGrant } from '../tokens/grant.repository.js';
-import type { AuthorizationRequest } from './authorization-request.js';
+import type { AuthorizationRequest, ReplyTo } from './authorization-request.js';
 import type { Consent } from './consent.entity.js';
 import { ConsentRepository } from './consent.repository.js';
 
@@ -25,7 +25,8 @@ export class ConsentService {
 
   async isNeeded(tenant: Tenant, sub: string, { reply, scopes, prompts }: AuthorizationRequest): Promise<boolean> {
     if (prompts.includes('consent')) return true;
-    return !reply.client.metadata.first_party && !(await this.consents.covers(tenant, sub, reply.client.id, scopes));
+    if (reply.client.metadata.first_party) return false;
+    return canBeImpersonated(reply) || !(await this.consents.covers(tenant, sub, reply.client.id, scopes));
   }
 
   give(tenant: Tenant, sub: string, { reply, scopes }: AuthorizationRequest): Promise<void> {
@@ -64,4 +65,9 @@ export class ConsentService {
       return clientIds;
     });
   }
+}
+
+/** RFC 8252 §8.6: any program on a device can listen on loopback or claim a scheme, so an earlier yes proves nothing. */
+function canBeImpersonated({ client, redirectUri }: ReplyTo): boolean {
+  return client.isPublic && client.metadata.application_type === 'native' && !/^https:/i.test(redirectUri);
 }
