@@ -33,6 +33,8 @@ export class Parameters {
     for (const value of values) {
       if (value.length > longest) throw invalidRequest(`${name} is longer than ${longest} characters`);
       if (value.includes('\0')) throw invalidRequest(`${name} holds a NUL character`);
+      // Decoding leaves this in place of bytes that it cannot read, so two different values would become one.
+      if (value.includes('\uFFFD')) throw invalidRequest(`${name} is not valid UTF-8`);
     }
     return values;
   }

@@ -27,5 +27,5 @@ export function withQuery(uri: string, parameters: Record<string, string | undef
     .join('&');
   if (added === '') return uri;
   if (!uri.includes('?')) return `${uri}?${added}`;
-  return /[?&]$/.test(uri) ? uri + added : `${uri}&${added}`;
+  return /^[^?]*\?$|&$/.test(uri) ? uri + added : `${uri}&${added}`;
 }
