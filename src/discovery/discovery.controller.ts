@@ -1,4 +1,4 @@
-import { Controller, Get, Res, UseFilters, UseGuards } from '@nestjs/common';
+import { Controller, Get, Param, Res, UseFilters, UseGuards } from '@nestjs/common';
 import type { Response } from 'express';
 import { Public } from '../http/access-rule.js';
 import { JsonErrorFilter } from '../http/error.filter.js';
@@ -6,7 +6,7 @@ import { Catalogues } from '../http/pages/catalogues.js';
 import { sendJson } from '../http/responses.js';
 import { KeyService } from '../keys/key.service.js';
 import type { Tenant } from '../tenants/tenant.js';
-import { CurrentTenant, OutlivesTenant, TenantGuard } from '../tenants/tenant.guard.js';
+import { CurrentTenant, noSuchTenant, OutlivesTenant, TenantGuard } from '../tenants/tenant.guard.js';
 import { UserClaims } from '../users/user-claims.js';
 import { providerMetadata } from './provider-metadata.js';
 
@@ -24,7 +24,8 @@ export class DiscoveryController {
   @Get([':tenant/.well-known/openid-configuration', '.well-known/oauth-authorization-server{/*base}/:tenant'])
   @Public()
   @OutlivesTenant()
-  metadata(@CurrentTenant() tenant: Tenant, @Res() response: Response): void {
+  metadata(@CurrentTenant() tenant: Tenant, @Res() response: Response, @Param('base') base?: string[]): void {
+    if (base && `/${base.join('/')}/${tenant.id}` !== tenant.path) throw noSuchTenant();
     publish(response, providerMetadata(tenant, this.catalogues.locales, this.claims.supported));
   }
 
