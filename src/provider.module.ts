@@ -1,4 +1,5 @@
 import { type DynamicModule, Module } from '@nestjs/common';
+import { AccountModule } from './account/account.module.js';
 import { AdminModule } from './admin/admin.module.js';
 import { AuthorizationModule } from './authorization/authorization.module.js';
 import type { Clock } from './config/clock.js';
@@ -32,6 +33,7 @@ export class ProviderModule {
         AdminModule,
         DiscoveryModule,
         AuthorizationModule,
+        AccountModule,
         ProvisioningModule,
         ExtensionModule,
       ],

@@ -23,8 +23,10 @@ export interface PageRule extends PageDemand {
 const PAGE_RULE = 'lockstep:page-rule';
 
 /**
- * For a controller or a route, but not both. A page sends a stranger through the sign-in and back. A post must also be
- * a form that was given to this browser in this session, so that one left open by one user cannot act for the next.
+ * A page sends a stranger through the sign-in and back. A post must also be a form that was given to this browser in
+ * this session, so that one left open by one user cannot act for the next.
+ *
+ * Put it on each route, or on the controller above `@TenantPages`: guards run in the order in which they are applied.
  */
 export function SignedIn(rule: PageRule): MethodDecorator & ClassDecorator {
   const name = rule.role === undefined ? 'signed in' : `signed in with the role ${rule.role}`;
@@ -60,7 +62,7 @@ export class SignedInGuard implements CanActivate {
     if (!admission.admitted) {
       const query = isChange ? '' : parameters.toQuery();
       const path = request.path.slice(request.path.indexOf('/', 1)) + (query && `?${query}`);
-      const errand = { path, name: rule.name, requirement: admission.requirement, uiLocales };
+      const errand = { ...admission.lack, path, name: rule.name, uiLocales };
       redirect(response, isChange ? url(rule.home) : await this.gate.signInUrl(visit, errand));
       return false;
     }

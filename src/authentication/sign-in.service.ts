@@ -62,8 +62,9 @@ export class SignInService {
       const user = await this.users.findByUsername(tenant, username);
       return user ? profileOf(user) : undefined;
     };
+    // By stage, so that someone who guessed at a lost factor until it was reset can still set a new one up.
     const guesser = signedIn
-      ? { sub: signedIn.user.sub, secret: 'second factor' }
+      ? { sub: signedIn.user.sub, secret: authenticator.stage }
       : { username: field('username'), ipAddress: caller.ipAddress, browserId };
 
     const result = await this.throttle.limit(tenant, guesser, () =>

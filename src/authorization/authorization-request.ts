@@ -43,6 +43,7 @@ export interface PageRequest {
   /** A message key. */
   name: string;
   requirement: Requirement;
+  loginHint: string | undefined;
   uiLocales: string[];
 }
 

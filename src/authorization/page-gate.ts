@@ -5,7 +5,7 @@ import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
 import type { OPSession } from '../sessions/op-session.entity.js';
 import type { User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
-import type { PageRequest, Requirement } from './authorization-request.js';
+import type { PageRequest } from './authorization-request.js';
 import { PendingAuthorizations } from './pending-authorizations.js';
 import { FRESH_SECONDS, SessionAssessor } from './session-assessor.js';
 import type { Visit } from './visit.js';
@@ -19,7 +19,7 @@ export interface PageDemand {
 
 export type Admission =
   | { admitted: true; session: OPSession; user: User; hasSecondFactor: boolean }
-  | { admitted: false; requirement: Requirement };
+  | { admitted: false; lack: Pick<PageRequest, 'requirement' | 'loginHint'> };
 
 /** Lets the provider's own pages use the sign-in that applications get. */
 @Injectable()
@@ -39,7 +39,9 @@ export class PageGate {
     const hasSecondFactor = !!signedIn && (await this.authenticators.offers('second', { tenant, signedIn })).length > 0;
     const acr = hasSecondFactor || demand.acr === 'mfa' ? 'mfa' : tenant.settings.session.minimum_acr;
     const requirement = { acr, maxAge: demand.recent ? FRESH_SECONDS : undefined };
-    if (!user || this.assessor.assess(session, requirement).kind !== 'met') return { admitted: false, requirement };
+    if (!user || this.assessor.assess(session, requirement).kind !== 'met') {
+      return { admitted: false, lack: { requirement, loginHint: user?.username } };
+    }
     await this.sessions.onActivity(tenant, session);
     return { admitted: true, session, user, hasSecondFactor };
   }

@@ -84,7 +84,7 @@ export class StepPresenter {
       offers,
       setback,
       signedInAs: signedIn?.user.username,
-      username: setback?.username ?? (errand.purpose === 'client' ? errand.loginHint : undefined),
+      username: setback?.username ?? errand.loginHint,
       logoutUrl: `${visit.tenant.issuer}/logout`,
       // No sign-in in another tab can meet a demand for a new one.
       watch: errand.requirement.maxAge === 0 ? undefined : (visit.cookies.getSessionHash() ?? ''),

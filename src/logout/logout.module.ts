@@ -36,6 +36,14 @@ import { OutboxRepository } from './outbox.repository.js';
     ...[OutboxRepository, LedgerRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
     ...[LogoutRequestReader, LogoutOrchestrator, LogoutProgress, FrontChannel, LogoutPages],
   ],
-  exports: [DeliverySender, DeliveryDispatcher, LedgerRepository, FrontChannel, LogoutPages],
+  exports: [
+    LogoutOrchestrator,
+    LogoutRequestReader,
+    DeliverySender,
+    DeliveryDispatcher,
+    LedgerRepository,
+    FrontChannel,
+    LogoutPages,
+  ],
 })
 export class LogoutModule {}

@@ -8,6 +8,7 @@ import { Statement } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { sha256 } from '../keys/opaque-secret.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
+import { assuranceOf } from './assurance.js';
 import { OPSession } from './op-session.entity.js';
 import { activityValues, NOT_BULK_ENDED, RECORD_ACTIVITY, SESSION_IS_LIVE } from './session-sql.js';
 
@@ -69,6 +70,12 @@ export class OPSessionRepository {
 
   async updateLastAccessedAt(tenant: Tenant, handle: string, now: Date): Promise<void> {
     await this.database.run(TOUCH, { tenantId: tenant.id, handle, ...activityValues(tenant, now) });
+  }
+
+  /** Lowers a locked session to what its first factor proved. */
+  async dropSecondFactor(tenant: TenantRef, { handle, factors: { first } }: OPSession, tx: Transaction): Promise<void> {
+    const lowered = { factors: { first }, ...assuranceOf({ first }) };
+    await within(this.rows, tx).update({ tenantId: tenant.id, handle }, lowered);
   }
 
   /** Locks those of these sessions that are live. Locks are taken in one order, to keep deadlocks rare. */

@@ -68,6 +68,9 @@ export class SessionOpener {
     const limit = tenant.settings.session.max_per_user;
     if (limit === 0) return [];
     const live = await this.sessions.findByUser(tenant, sub, now, tx);
+    // Unfinished sign-ins go first, or someone with only the password could push out every real session in turn.
+    if (tenant.settings.session.minimum_acr === 'mfa')
+      live.sort((a, b) => Number(a.acr === 'mfa') - Number(b.acr === 'mfa'));
     return live.slice(0, Math.max(0, live.length + 1 - limit)).map(({ handle }) => handle);
   }
 

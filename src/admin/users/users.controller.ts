@@ -62,7 +62,7 @@ export class UsersController {
   }
 
   @Delete(':sub/factors')
-  @Operation({ summary: "Reset a user's second factor and its recovery codes" })
+  @Operation({ summary: "Reset a user's second factor and its recovery codes, and end their sessions" })
   async resetFactors(
     @CurrentTenant() tenant: Tenant,
     @Param('sub') sub: string,

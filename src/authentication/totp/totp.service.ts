@@ -2,9 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { Secret, TOTP } from 'otpauth';
 import { Clock, secondsAfter } from '../../config/clock.js';
 import { Database } from '../../database/database.js';
+import type { Transaction } from '../../database/transaction.js';
 import { AuditTrail } from '../../events/audit-trail.js';
 import { Vault } from '../../keys/vault.js';
+import type { OPSession } from '../../sessions/op-session.entity.js';
+import { OPSessionRepository } from '../../sessions/op-session.repository.js';
+import { SessionEnder } from '../../sessions/session-ender.js';
 import type { Tenant } from '../../tenants/tenant.js';
+import { UserRepository } from '../../users/user.repository.js';
 import { TotpRepository } from './totp.repository.js';
 
 const RECOVERY_CODES = 10;
@@ -20,6 +25,9 @@ export interface TotpStatus {
 export class TotpService {
   constructor(
     private readonly repository: TotpRepository,
+    private readonly users: UserRepository,
+    private readonly sessions: OPSessionRepository,
+    private readonly ender: SessionEnder,
     private readonly vault: Vault,
     private readonly audit: AuditTrail,
     private readonly database: Database,
@@ -48,7 +56,7 @@ export class TotpService {
     const { codes, hashes } = this.newRecoveryCodes(tenant, sub);
     const sealedSeed = await this.vault.seal(seedContext(tenant, sub), seed);
     const factor = { sealedSeed, lastStep, recoveryHashes: hashes, createdAt: this.clock.now() };
-    return this.database.transaction(async (tx) => {
+    return this.fromSession(tenant, sub, sessionHandle, async (tx) => {
       if (!(await this.repository.insertIfAbsent(tenant, sub, factor, tx))) return undefined;
       await this.audit.record(tenant, { type: 'factor.added', sub, sessionHandle }, tx);
       return codes;
@@ -67,22 +75,59 @@ export class TotpService {
     return true;
   }
 
-  /** The old codes stop working. Gives nothing if the user has no factor. */
-  replaceRecoveryCodes(tenant: Tenant, sub: string): Promise<string[] | undefined> {
+  /** The old codes stop working. Gives nothing if the user has no factor, or the session has ended. */
+  replaceRecoveryCodes(tenant: Tenant, sub: string, sessionHandle: string): Promise<string[] | undefined> {
     const { codes, hashes } = this.newRecoveryCodes(tenant, sub);
-    return this.database.transaction(async (tx) => {
+    return this.fromSession(tenant, sub, sessionHandle, async (tx) => {
       if (!(await this.repository.setRecoveryCodes(tenant, sub, hashes, tx))) return undefined;
-      await this.audit.record(tenant, { type: 'factor.recovery_codes_replaced', sub }, tx);
+      await this.audit.record(tenant, { type: 'factor.recovery_codes_replaced', sub, sessionHandle }, tx);
       return codes;
     });
   }
 
-  /** Gives false if there was none. There is no `actor` when users remove their own. */
-  remove(tenant: Tenant, sub: string, actor?: string): Promise<boolean> {
+  /** An administrator's reset. Whoever has the lost device may have a session too, so all of the user's end. */
+  remove(tenant: Tenant, sub: string, actor: string): Promise<boolean> {
     return this.database.transaction(async (tx) => {
-      const removed = await this.repository.delete(tenant, sub, tx);
-      if (removed) await this.audit.record(tenant, { type: 'factor.removed', sub, actor }, tx);
-      return removed;
+      await this.users.lock(tenant, sub, tx);
+      return this.delete(tenant, sub, { actor }, tx);
+    });
+  }
+
+  /** The user's other sessions end. This one goes on as a password session. */
+  async removeOwn(tenant: Tenant, sub: string, sessionHandle: string): Promise<boolean> {
+    const removed = await this.fromSession(tenant, sub, sessionHandle, async (tx, session) => {
+      if (!(await this.delete(tenant, sub, { sessionHandle }, tx))) return false;
+      await this.sessions.dropSecondFactor(tenant, session, tx);
+      return true;
+    });
+    return removed ?? false;
+  }
+
+  /** Password sessions end too: one of them may have had its code accepted, and be about to become `mfa`. */
+  private async delete(
+    tenant: Tenant,
+    sub: string,
+    by: { actor?: string; sessionHandle?: string },
+    tx: Transaction,
+  ): Promise<boolean> {
+    if (!(await this.repository.delete(tenant, sub, tx))) return false;
+    await this.audit.record(tenant, { type: 'factor.removed', sub, ...by }, tx);
+    const cause = { reason: 'security', actor: by.actor } as const;
+    await this.ender.endUserSessions(tenant, { sub, except: by.sessionHandle }, cause, tx);
+    return true;
+  }
+
+  /** Makes a change only while its session lives, so that it cannot slip past a password change or a reset. */
+  private fromSession<Result>(
+    tenant: Tenant,
+    sub: string,
+    handle: string,
+    change: (tx: Transaction, session: OPSession) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    return this.database.transaction(async (tx) => {
+      await this.users.lock(tenant, sub, tx);
+      const [session] = await this.sessions.lockLive(tenant, [handle], this.clock.now(), tx);
+      return session && change(tx, session);
     });
   }
 

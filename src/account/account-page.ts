@@ -1,0 +1,18 @@
+import type { Response } from 'express';
+import { redirect } from '../http/responses.js';
+import type { Person } from './person.js';
+import type { PageRule } from './signed-in.guard.js';
+
+export const ACCOUNT: PageRule = { name: 'account.name', home: '/account' };
+
+/** For a page that changes how the person signs in, and for its form. */
+export function sensitive(home: string): PageRule {
+  return { name: 'account.sensitive', home, recent: true };
+}
+
+/** What the account page can say has just been done. */
+export const OUTCOMES = ['ended', 'others_ended', 'revoked', 'password', 'two_step_on', 'two_step_off'] as const;
+
+export function backToAccount(response: Response, person: Person, done?: (typeof OUTCOMES)[number]): void {
+  redirect(response, person.url(ACCOUNT.home, { done }));
+}

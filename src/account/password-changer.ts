@@ -1,0 +1,96 @@
+import { Injectable } from '@nestjs/common';
+import { Throttle } from '../authentication/throttle.js';
+import { Clock } from '../config/clock.js';
+import { Database } from '../database/database.js';
+import type { Transaction } from '../database/transaction.js';
+import { AuditTrail } from '../events/audit-trail.js';
+import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
+import type { OPSession } from '../sessions/op-session.entity.js';
+import { OPSessionRepository } from '../sessions/op-session.repository.js';
+import { PASSWORD_LENGTH, PasswordHasher } from '../users/password-hasher.js';
+import { UserRepository } from '../users/user.repository.js';
+import { UserService } from '../users/user.service.js';
+import { usernameKey } from '../users/username.js';
+import type { Person } from './person.js';
+
+export const NEW_PASSWORD = { shortest: 12, longest: PASSWORD_LENGTH };
+
+export interface PasswordChange {
+  current: string;
+  wanted: string;
+  repeated: string;
+}
+
+export interface PasswordRefusal {
+  ok: false;
+  problem: 'short' | 'long' | 'differs' | 'guessable' | 'same' | 'wrong' | 'throttled';
+  retryAfterSeconds?: number;
+}
+
+@Injectable()
+export class PasswordChanger {
+  constructor(
+    private readonly repository: UserRepository,
+    private readonly users: UserService,
+    private readonly hasher: PasswordHasher,
+    private readonly throttle: Throttle,
+    private readonly sessionRows: OPSessionRepository,
+    private readonly sessions: OIDCSessionHandler,
+    private readonly audit: AuditTrail,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Ends the person's other sessions. Their own gets a new id, so that a stolen copy of its cookie dies too. */
+  async change(person: Person, change: PasswordChange): Promise<{ ok: true; session: OPSession } | PasswordRefusal> {
+    const problem = problemWith(change, person.user.username);
+    if (problem) return { ok: false, problem };
+    const refusal = await this.checkCurrent(person, change.current);
+    if (refusal) return refusal;
+
+    const passwordHash = await this.hasher.hash(change.wanted);
+    const session = await this.database.transaction((tx) => this.store(person, passwordHash, tx));
+    return session ? { ok: true, session } : { ok: false, problem: 'wrong' };
+  }
+
+  private async checkCurrent(
+    { tenant, user, session, visit }: Person,
+    given: string,
+  ): Promise<PasswordRefusal | undefined> {
+    const { sub, passwordHash } = user;
+    const result = await this.throttle.limit(tenant, { sub, secret: 'password' }, async () => ({
+      ok: await this.hasher.verify(passwordHash, given),
+    }));
+    if ('retryAfterSeconds' in result) return { ...result, problem: 'throttled' };
+    if (result.ok) return undefined;
+    const { ipAddress } = visit.caller();
+    await this.audit.record(tenant, { type: 'password_change.failed', sub, sessionHandle: session.handle, ipAddress });
+    return { ok: false, problem: 'wrong' };
+  }
+
+  /** Gives nothing if the password has changed or the session has ended since they were read. */
+  private async store(person: Person, passwordHash: string, tx: Transaction): Promise<OPSession | undefined> {
+    const { tenant, session, visit } = person;
+    const user = await this.repository.lock(tenant, session.sub, tx);
+    const [live] = await this.sessionRows.lockLive(tenant, [session.handle], this.clock.now(), tx);
+    if (!live || user?.credentialStamp !== person.user.credentialStamp) return undefined;
+
+    await this.users.update(tenant, user, { passwordHash }, { ownSession: session.handle }, tx);
+    const authentication = { sub: user.sub, factor: 'first' as const, amr: ['pwd'], ...visit.caller() };
+    const opened = await this.sessions.onAuthenticationSuccess(tenant, authentication, live, tx);
+    return opened.ok ? opened.session : undefined;
+  }
+}
+
+/** Length counts, and kinds of characters do not (NIST SP 800-63B). */
+function problemWith(
+  { current, wanted, repeated }: PasswordChange,
+  username: string,
+): PasswordRefusal['problem'] | undefined {
+  const characters = [...wanted];
+  if (characters.length < NEW_PASSWORD.shortest) return 'short';
+  if (characters.length > NEW_PASSWORD.longest) return 'long';
+  if (wanted !== repeated) return 'differs';
+  if (usernameKey(wanted) === usernameKey(username) || new Set(characters).size === 1) return 'guessable';
+  return wanted === current ? 'same' : undefined;
+}

@@ -1,0 +1,66 @@
+import { Get, Post, Res } from '@nestjs/common';
+import type { Response } from 'express';
+import { recoveryKeepsake } from '../authentication/totp/totp-enrolment.authenticator.js';
+import { TotpService } from '../authentication/totp/totp.service.js';
+import { KEEPSAKE } from '../authorization/step-presenter.js';
+import { Pages } from '../http/pages/pages.js';
+import { View } from '../http/pages/view.js';
+import { TenantPages } from '../tenants/tenant.guard.js';
+import { ACCOUNT, backToAccount, sensitive } from './account-page.js';
+import { CurrentPerson, type Person } from './person.js';
+import { SignedIn } from './signed-in.guard.js';
+
+const QUESTION = new View(import.meta.url, 'question');
+const RECOVERY_CODES = sensitive('/account/two-step/recovery-codes');
+const REMOVAL = sensitive('/account/two-step/remove');
+
+@TenantPages('account/two-step')
+export class TwoStepController {
+  constructor(
+    private readonly totp: TotpService,
+    private readonly pages: Pages,
+  ) {}
+
+  /** The sign-in flow does the work: it asks for a fresh password, then shows the QR code and the recovery codes. */
+  @Get('set-up')
+  @SignedIn({ ...ACCOUNT, acr: 'mfa' })
+  afterSetUp(@CurrentPerson() person: Person, @Res() response: Response): void {
+    backToAccount(response, person, 'two_step_on');
+  }
+
+  @Get('recovery-codes')
+  @SignedIn(RECOVERY_CODES)
+  askAboutRecoveryCodes(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    return this.ask(response, person, 'account.recovery', RECOVERY_CODES.home);
+  }
+
+  @Post('recovery-codes')
+  @SignedIn(RECOVERY_CODES)
+  async replaceRecoveryCodes(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const codes = await this.totp.replaceRecoveryCodes(person.tenant, person.user.sub, person.session.handle);
+    if (!codes) return backToAccount(response, person);
+    const data = { ...recoveryKeepsake(codes), next: person.url(ACCOUNT.home) };
+    this.pages.send(response, KEEPSAKE, data, { ...person.pageOptions, title: data.title });
+  }
+
+  @Get('remove')
+  @SignedIn(REMOVAL)
+  askAboutRemoval(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const isRequired = person.tenant.settings.session.minimum_acr === 'mfa';
+    return this.ask(response, person, isRequired ? 'account.replace' : 'account.remove', REMOVAL.home);
+  }
+
+  @Post('remove')
+  @SignedIn(REMOVAL)
+  async remove(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const removed = await this.totp.removeOwn(person.tenant, person.user.sub, person.session.handle);
+    const isRequired = person.tenant.settings.session.minimum_acr === 'mfa';
+    // Where a factor is required, the account page is shown only after a new one has been set up.
+    backToAccount(response, person, removed && !isRequired ? 'two_step_off' : undefined);
+  }
+
+  private async ask(response: Response, person: Person, topic: string, action: string): Promise<void> {
+    if (!(await this.totp.status(person.tenant, person.user.sub))) return backToAccount(response, person);
+    this.pages.send(response, QUESTION, { person, topic, action }, { ...person.pageOptions, title: `${topic}.title` });
+  }
+}

@@ -1,0 +1,85 @@
+import { expect, test } from '@jest/globals';
+import { MFA, newPerson, reasonTold, recoveryCodesOn, seedOn } from '../step-up/people.js';
+import { Browser } from '../support/browser.js';
+import { tenant, useWorld } from '../support/world.js';
+
+const world = useWorld((receiver) => [
+  tenant('acme', receiver),
+  tenant('bank', receiver, { session: { minimum_acr: 'mfa' } }),
+]);
+
+const twoStep = (action, tenantId = 'acme') => `${world.provider.issuer(tenantId)}/account/two-step/${action}`;
+
+test('setting an app up takes a fresh password and a first code, and gives ten recovery codes', async () => {
+  const person = await newPerson(world);
+  const { browser } = await person.signIn();
+  world.clock.advance(601);
+
+  const first = await browser.open(twoStep('set-up'));
+  expect(first.asks).toEqual(['username', 'password']);
+  const page = await person.answer(browser, first);
+
+  expect(new Set(person.recoveryCodes).size).toBe(10);
+  expect(page.text).toMatch(/Two-step sign-in is on[^]*Recovery codes left\s*10/);
+  expect((await person.signIn({ prompt: 'none' }, browser)).claims.acr).toBe('mfa');
+});
+
+test('new recovery codes replace the old', async () => {
+  const person = await newPerson(world);
+  const { browser } = await person.signIn(MFA);
+  const codes = recoveryCodesOn(await browser.submit(await browser.open(twoStep('recovery-codes'))));
+
+  const other = new Browser();
+  const asked = await other.submit(await other.open(`${world.provider.issuer()}/account`), person.credentials);
+  expect((await other.submit(asked, { code: person.recoveryCodes[0] })).text).toContain('That code is wrong');
+  expect((await other.submit(asked, { code: codes[0] })).text).toMatch(/Recovery codes left\s*9/);
+});
+
+test('after removal no session claims the factor, and a new one can be set up', async () => {
+  const person = await newPerson(world);
+  const [other, own] = [await person.signIn(MFA), await person.signIn(MFA)];
+  const { browser } = own;
+
+  expect((await browser.submit(await browser.open(twoStep('remove')))).text).toContain('app is removed');
+
+  expect(await reasonTold(world, other)).toBe('security');
+  expect(await person.sessions()).toMatchObject([{ acr: 'pwd', amr: ['pwd'] }]);
+  expect((await person.signIn({}, browser)).claims).toMatchObject({ sid: own.claims.sid, acr: 'pwd', amr: ['pwd'] });
+  expect((await browser.open(world.app().authorizeUrl({ ...MFA, prompt: 'none' }))).answer.error).toBe(
+    'login_required',
+  );
+  expect(seedOn(await browser.open(twoStep('set-up')))).not.toBe(person.secret.base32);
+  expect((await person.answer(browser, await browser.open(twoStep('set-up')))).text).toContain('sign-in is on');
+});
+
+test.each(['remove', 'recovery-codes'])('a fresh password with an old code is not enough for %s', async (action) => {
+  const person = await newPerson(world);
+  const { browser } = await person.signIn(MFA);
+  const form = await browser.open(twoStep(action));
+  world.clock.advance(601);
+  await person.signIn({ prompt: 'login' }, browser);
+
+  const asked = await browser.submit(form);
+
+  expect(asked.asks).toEqual(['code']);
+  expect((await browser.submit(asked, { code: person.recoveryCodes[0] })).url).toBe(twoStep(action));
+});
+
+test.each(['remove', 'recovery-codes'])('without a factor, %s leads back to the account', async (action) => {
+  const { browser } = await (await newPerson(world)).signIn();
+  const page = await browser.open(twoStep(action));
+  expect(page.url).toBe(`${world.provider.issuer()}/account`);
+  expect((await browser.post(twoStep(action), page.form().fields)).url).toBe(page.url);
+});
+
+test('where a second factor is required, removing the app leads straight to setting up the next', async () => {
+  const person = await newPerson(world, 'bank');
+  const { browser } = await person.signIn();
+  const question = await browser.open(twoStep('remove', 'bank'));
+  expect(question.text).toContain('Replace your authenticator app?');
+
+  const enrolment = await browser.submit(question);
+
+  expect(seedOn(enrolment)).toMatch(/^[A-Z2-7]{32}$/);
+  expect((await person.answer(browser, enrolment)).text).toMatch(/Two-step sign-in\s*On/);
+});
