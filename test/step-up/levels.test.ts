@@ -107,9 +107,7 @@ test('a fresh password does not make an old code fresh', async () => {
   expect((await person.signIn({ max_age: 600 }, browser)).claims).toMatchObject(PASSWORD_ONLY);
   expect((await person.signIn(MFA, browser)).claims).toMatchObject({ ...BOTH, auth_time: claims.auth_time });
   const recent = { ...MFA, max_age: 600 };
-  expect((await browser.open(wiki.authorizeUrl({ ...recent, prompt: 'none' }))).answer.error).toBe(
-    'login_required',
-  );
+  expect((await browser.open(wiki.authorizeUrl({ ...recent, prompt: 'none' }))).answer.error).toBe('login_required');
   expect((await browser.open(wiki.authorizeUrl(recent))).asks).toEqual(['code']);
   expect((await person.signIn(recent, browser)).claims.auth_time).toBeGreaterThan(claims.auth_time + 3600);
 });
