@@ -1,0 +1,46 @@
+import assert from 'node:assert';
+import { availableParallelism } from 'node:os';
+import * as argon2 from '@node-rs/argon2';
+import { client, PASSWORD, PASSWORD_HASH, tenant, times } from '../fixtures.js';
+import { startLockstep } from '../lab/providers.js';
+import { User, usersOf } from '../load/user.js';
+import { alternate, forSeconds, repeat, spreadOf, timedRound } from '../measure/rounds.js';
+import { atLeast, atMost } from '../target.js';
+
+/** From a browser with no cookies to the tokens: the page, its form, and the code exchange. */
+function signInAfresh(user) {
+  user.browser.cookies.clear();
+  return user.signIn();
+}
+
+export async function password(lab) {
+  const service = await startLockstep(lab, [tenant('acme', [client('app', lab.receiver)])]);
+  const users = usersOf(service);
+  const bystander = new User(service, 'acme', 'user0');
+  await bystander.signIn();
+
+  const cores = times(availableParallelism(), String);
+  const hash = async () => assert(await argon2.verify(PASSWORD_HASH, PASSWORD));
+  const refreshBeside = (others) => async () => {
+    const goesOn = forSeconds(lab.options.seconds);
+    const refreshing = repeat([bystander], (user) => user.refresh(), goesOn);
+    const [latencies] = await Promise.all([refreshing, repeat(others, signInAfresh, goesOn)]);
+    return spreadOf(latencies);
+  };
+  const results = await alternate(lab, [
+    { name: 'password sign-in', round: () => timedRound(lab, service, users, signInAfresh) },
+    { name: 'bare Argon2id, one to a core', round: () => timedRound(lab, undefined, cores, hash) },
+    { name: 'one user refreshes, during a burst', round: refreshBeside(users) },
+    { name: 'one user refreshes, alone', round: refreshBeside([]) },
+  ]);
+
+  const [signIn, bare, duringBurst] = results;
+  return {
+    tables: [results],
+    targets: [
+      atLeast("rate ÷ bare Argon2id's", signIn['per second'] / bare['per second'], 0.7),
+      // A signature that had to queue for a thread behind the burst would wait for several hashes.
+      atMost("p50 of a refresh during a burst ÷ one hash's", duringBurst['p50 ms'] / bare['p50 ms'], 1),
+    ],
+  };
+}
