@@ -1,59 +1,65 @@
-import { lookup } from 'node:dns';
+import { lookup, type LookupAddress, type LookupOptions } from 'node:dns';
 import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { AxiosRequestConfig } from 'axios';
-import { RequestFilteringHttpAgent, RequestFilteringHttpsAgent } from 'request-filtering-agent';
+import ipaddr from 'ipaddr.js';
 import { IdpConfig } from '../config/idp-config.js';
 import { isAddressOrRange, withoutBrackets } from '../config/network-addresses.js';
 
-/** Injected, so that tests can say where a name leads. */
+/** Injected, so that tests can say where a name leads. It is always asked for all of a name's addresses. */
 @Injectable()
 export class HostResolver {
   readonly lookup: LookupFunction = lookup;
 }
 
-interface Agents {
-  httpAgent: HttpAgent;
-  httpsAgent: HttpsAgent;
-}
+type Addresses = [LookupAddress, ...LookupAddress[]];
 
 /** Just under the five seconds after which Node's and Apache's servers close an idle connection. */
 const IDLE_SOCKET_MS = 4000;
+/** RFC 4291 §2.4 leaves the rest of the IPv6 space unassigned or special. */
+const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
 
 /**
- * Keeps URLs that tenants configure from reaching the network that the service runs in. The agents check each address
- * as they connect to it, so a name cannot pass a check and then resolve to somewhere else.
+ * Keeps URLs that tenants configure from reaching the network that the service runs in. A socket is given only
+ * addresses that have passed, so a name cannot pass a check and then resolve to somewhere else.
  */
 @Injectable()
 export class OutboundGuard implements OnApplicationShutdown {
-  private readonly allowedNames: Set<string>;
+  private readonly allowedNames = new Set<string>();
   private readonly allowedRanges = new BlockList();
-  private readonly filtering: Agents;
-  private readonly trusting: Agents;
+  private readonly resolving = new Map<string, Promise<LookupAddress[]>>();
+  private readonly agents: { httpAgent: HttpAgent; httpsAgent: HttpsAgent };
 
-  constructor(config: IdpConfig, resolver: HostResolver) {
-    const ranges = config.outboundAllow.filter(isAddressOrRange).map(asRange);
-    const names = config.outboundAllow.filter((entry) => !isAddressOrRange(entry));
-    this.allowedNames = new Set(names.map((name) => name.toLowerCase()));
-    for (const range of ranges) {
-      const [address = '', prefix] = range.split('/');
-      this.allowedRanges.addSubnet(address, Number(prefix), familyOf(address));
+  constructor(
+    config: IdpConfig,
+    private readonly resolver: HostResolver,
+  ) {
+    for (const entry of config.outboundAllow) {
+      const [address = '', prefix] = entry.split('/');
+      if (!isAddressOrRange(entry)) this.allowedNames.add(entry.toLowerCase());
+      else if (prefix === undefined) this.allowedRanges.addAddress(address, familyOf(address));
+      else this.allowedRanges.addSubnet(address, Number(prefix), familyOf(address));
     }
-    const resolve: LookupFunction = (...question) => resolver.lookup(...question);
-    const options = { keepAlive: true, timeout: IDLE_SOCKET_MS, lookup: resolve };
-    this.trusting = { httpAgent: new HttpAgent(options), httpsAgent: new HttpsAgent(options) };
-    this.filtering = {
-      httpAgent: new RequestFilteringHttpAgent({ ...options, allowIPAddressList: ranges }),
-      httpsAgent: new RequestFilteringHttpsAgent({ ...options, allowIPAddressList: ranges }),
+    const guardedLookup: LookupFunction = (hostname, options, answer) => {
+      this.permittedAddresses(hostname, options).then(
+        (found) => (options.all ? answer(null, found) : answer(null, found[0].address, found[0].family)),
+        (error: Error) => answer(error, []),
+      );
     };
+    const options = { keepAlive: true, timeout: IDLE_SOCKET_MS, lookup: guardedLookup };
+    this.agents = { httpAgent: new HttpAgent(options), httpsAgent: new HttpsAgent(options) };
   }
 
-  /** The options for every request to a tenant's URL. A proxy or a redirect would go around the check. */
+  /**
+   * The options for every request to a tenant's URL. A proxy or a redirect would go around the check. A host that is an
+   * address is never looked up, so this throws if that address is refused.
+   */
   optionsFor(uri: string): AxiosRequestConfig {
-    const agents = this.allowedNames.has(new URL(uri).hostname) ? this.trusting : this.filtering;
-    return { ...agents, proxy: false, maxRedirects: 0, decompress: false };
+    const host = withoutBrackets(new URL(uri).hostname);
+    if (isIP(host) && !this.permits(host)) throw refusalOf(host);
+    return { ...this.agents, proxy: false, maxRedirects: 0, decompress: false };
   }
 
   /** Whether `IDP_OUTBOUND_ALLOW` names this host, or a range that holds it if it is an address. */
@@ -63,25 +69,51 @@ export class OutboundGuard implements OnApplicationShutdown {
   }
 
   onApplicationShutdown(): void {
-    for (const { httpAgent, httpsAgent } of [this.filtering, this.trusting]) {
-      httpAgent.destroy();
-      httpsAgent.destroy();
+    this.agents.httpAgent.destroy();
+    this.agents.httpsAgent.destroy();
+  }
+
+  private permits(address: string): boolean {
+    return this.lists(address) || isPublic(address);
+  }
+
+  private async permittedAddresses(hostname: string, options: LookupOptions): Promise<Addresses> {
+    const found = await this.resolve(hostname, options);
+    const [first, ...others] = found.filter(({ address }) => this.lists(hostname) || this.permits(address));
+    if (!first) throw refusalOf(found[0]?.address ?? hostname);
+    return [first, ...others];
+  }
+
+  /** A look-up holds one of a few shared threads until it ends, so a name whose servers are silent gets only one. */
+  private resolve(hostname: string, options: LookupOptions): Promise<LookupAddress[]> {
+    let found = this.resolving.get(hostname);
+    if (!found) {
+      found = new Promise<LookupAddress[]>((resolve, reject) => {
+        this.resolver.lookup(hostname, { ...options, all: true }, (error, addresses) =>
+          error ? reject(error) : resolve(addresses as LookupAddress[]),
+        );
+      }).finally(() => this.resolving.delete(hostname));
+      this.resolving.set(hostname, found);
     }
+    return found;
   }
 }
 
 /** Says why an outbound request failed, in words fit for the ledger. */
 export function describeOutboundFailure(error: unknown): string {
   const { message, code } = error as NodeJS.ErrnoException;
-  const refused = /^DNS lookup (\S+?)\(.* is not allowed/.exec(message)?.[1];
-  if (refused) return `${refused} is not a public address; add it, or the host's name, to IDP_OUTBOUND_ALLOW`;
-  return (message || code || 'the request failed').slice(0, 300);
+  return message || code || 'the request failed';
+}
+
+function refusalOf(address: string): Error {
+  return new Error(`${address} is not a public address; add it, or the host's name, to IDP_OUTBOUND_ALLOW`);
+}
+
+function isPublic(address: string): boolean {
+  const parsed = ipaddr.parse(address);
+  return parsed.range() === 'unicast' && (parsed instanceof ipaddr.IPv4 || parsed.match(GLOBAL_IPV6));
 }
 
 function familyOf(address: string): 'ipv4' | 'ipv6' {
   return isIP(address) === 4 ? 'ipv4' : 'ipv6';
-}
-
-function asRange(entry: string): string {
-  return entry.includes('/') ? entry : `${entry}/${isIP(entry) === 4 ? 32 : 128}`;
 }
