@@ -1,13 +1,14 @@
 import { QueryRunnerAlreadyReleasedError } from 'typeorm';
 
 function codeOf(error: unknown): string {
-  return error instanceof Object && 'code' in error ? String(error.code) : '';
+  return typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : '';
 }
 
-// SQLSTATE classes 08, 53 and 57, a standby after a failover, and what the network says.
-const UNAVAILABLE_CODE = /^(08...|53...|57...|25006|E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|(HOST|NET)UNREACH))$/;
+// SQLSTATE classes 08, 53 and 57, a standby after a failover, a transaction left idle, and what the network says.
+const UNAVAILABLE_CODE =
+  /^(08...|53...|57...|25006|25P03|E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|(HOST|NET)UNREACH))$/;
 // `pg` gives these no code.
-const UNAVAILABLE_MESSAGE = /Connection terminated|when trying to connect|Query read timeout|is not queryable/;
+const UNAVAILABLE_MESSAGE = /Connection terminated|when trying to connect|timeout expired|Query read timeout|is not queryable/;
 
 export function isDatabaseUnavailable(error: unknown): boolean {
   return (

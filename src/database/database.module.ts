@@ -32,7 +32,7 @@ export class DatabaseModule {
           name: IDP_DATA_SOURCE,
           inject: [DatabaseServer, IdpConfig],
           useFactory: (server: DatabaseServer, config: IdpConfig) => ({
-            ...dataSourceOptions(server.url, { size: config.poolSize }),
+            ...dataSourceOptions(server.url, { size: config.poolSize, behindPooler: config.behindPooler }),
             entities,
             autoLoadEntities: true,
             toRetry: () => false,

@@ -4,6 +4,7 @@ import { InjectDataSource } from '@nestjs/typeorm';
 import type { Client, Pool, QueryResultRow } from 'pg';
 import { DataSource } from 'typeorm';
 import { IdpConfig } from '../config/idp-config.js';
+import { Log } from '../config/log.js';
 import { IDP_DATA_SOURCE } from './data-source-name.js';
 import { isDatabaseUnavailable, isDeadlock } from './database-errors.js';
 import { DatabaseServer } from './database-server.js';
@@ -14,6 +15,7 @@ const DEADLOCK_TRIES = 3;
 const LOCK_POLL_MS = 50;
 const LOCK = new Statement(`SELECT pg_advisory_xact_lock(hashtextextended(:name, 0))`);
 const TRY_LOCK = new Statement(`SELECT 1 WHERE pg_try_advisory_xact_lock(hashtextextended(:name, 0))`);
+const ALLOW_PAUSES = new Statement(`SET LOCAL idle_in_transaction_session_timeout = 0`);
 const PING = new Statement(`SELECT 1`);
 
 /** Transactions for services, and prepared statements on TypeORM's pool for repositories. */
@@ -25,8 +27,14 @@ export class Database implements OnApplicationShutdown {
     @InjectDataSource(IDP_DATA_SOURCE) private readonly dataSource: DataSource,
     private readonly server: DatabaseServer,
     private readonly config: IdpConfig,
+    private readonly log: Log,
   ) {
     this.pool = (dataSource.driver as unknown as { master: Pool }).master;
+    // TypeORM gives back a connection whose query timed out. The next query would queue behind that one.
+    this.pool.on('release', (error: Error | undefined, client) => {
+      const connection = client as unknown as Client & { readyForQuery: boolean };
+      if (!error && !connection.readyForQuery) void connection.end();
+    });
   }
 
   async run<Row extends QueryResultRow>(statement: Statement, values: Values, tx?: Transaction): Promise<Row[]> {
@@ -56,8 +64,9 @@ export class Database implements OnApplicationShutdown {
     await this.run(LOCK, { name: `lockstep ${name}` }, tx);
   }
 
-  /** The same lock, for work whose holder may keep it for longer than a query may take. */
+  /** The same lock, for work whose holder may keep it for longer than a query or a pause may take. */
   async lockPatiently(name: string, tx: Transaction): Promise<void> {
+    await this.run(ALLOW_PAUSES, {}, tx);
     while ((await this.run(TRY_LOCK, { name: `lockstep ${name}` }, tx)).length === 0) await sleep(LOCK_POLL_MS);
   }
 
@@ -91,7 +100,16 @@ export class Database implements OnApplicationShutdown {
     } finally {
       await runner.release();
     }
-    for (const action of actions) action();
+    for (const action of actions) this.runAfterCommit(action);
     return result;
+  }
+
+  /** The work is stored, so its caller must not hear of a failure, nor the other actions lose their turn. */
+  private runAfterCommit(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.log.error('an action after a commit failed', error);
+    }
   }
 }
