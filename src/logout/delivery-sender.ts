@@ -9,6 +9,9 @@ import { receiverOf } from './delivery.entity.js';
 import type { AttemptRecord, LeasedDelivery } from './outbox.repository.js';
 import { judge } from './retry-policy.js';
 
+/** A host's notifier that never settles must not keep its place in the lane. This is within the lease. */
+const NOTIFIER_LIMIT_MS = 12_000;
+
 /** Makes one attempt at one delivery. */
 @Injectable()
 export class DeliverySender {
@@ -26,11 +29,14 @@ export class DeliverySender {
   async attempt(tenant: Tenant, delivery: LeasedDelivery, signal: AbortSignal): Promise<AttemptRecord> {
     const at = this.clock.now();
     const started = performance.now();
-    const answer = await this.send(tenant, delivery, signal).catch((error: unknown) => {
-      if (isDatabaseUnavailable(error)) throw error;
-      this.log.error('a logout token could not be sent', error, { tenant: tenant.id, delivery: delivery.id });
-      return { error: 'the token could not be sent; the cause is in the log' };
-    });
+    const answer = await this.prepare(tenant, delivery).then(
+      ({ uri, token }) => this.send(uri, token, signal).catch((error) => this.unsent(tenant, delivery, error)),
+      (error) => {
+        // The provider's own outage is no attempt. A notifier's refused connection looks the same, and is one.
+        if (isDatabaseUnavailable(error)) throw error;
+        return this.unsent(tenant, delivery, error);
+      },
+    );
     const now = this.clock.now();
     const verdict = judge(delivery, answer, now);
     if (verdict.status === 'failed') {
@@ -49,7 +55,7 @@ export class DeliverySender {
   }
 
   /** The client's present settings win over the copy, so mending a wrong URI also mends what is owed. */
-  private async send(tenant: Tenant, delivery: LeasedDelivery, signal: AbortSignal): Promise<ReceiverAnswer> {
+  private async prepare(tenant: Tenant, delivery: LeasedDelivery): Promise<{ uri: string; token: string }> {
     const { clientId, sid, sub } = delivery;
     const client = await this.clients.find(tenant, clientId);
     const { uri, alg, typ, includesSub } = (client && receiverOf(client)) ?? delivery.receiver;
@@ -60,6 +66,24 @@ export class DeliverySender {
       alg,
       typ,
     });
-    return signal.aborted ? { error: 'the service was stopping' } : this.notifier.sendLogoutToken(uri, token, signal);
+    return { uri, token };
+  }
+
+  private async send(uri: string, token: string, signal: AbortSignal): Promise<ReceiverAnswer> {
+    if (signal.aborted) return { error: 'the service was stopping' };
+    let timer: NodeJS.Timeout | undefined;
+    const overdue = new Promise<ReceiverAnswer>((resolve) => {
+      timer = setTimeout(resolve, NOTIFIER_LIMIT_MS, { error: 'the notifier did not finish in time' });
+    });
+    try {
+      return await Promise.race([this.notifier.sendLogoutToken(uri, token, signal), overdue]);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private unsent(tenant: Tenant, delivery: LeasedDelivery, error: unknown): ReceiverAnswer {
+    this.log.error('a logout token could not be sent', error, { tenant: tenant.id, delivery: delivery.id });
+    return { error: 'the token could not be sent; the cause is in the log' };
   }
 }

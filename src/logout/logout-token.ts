@@ -22,6 +22,8 @@ export async function validateLogoutToken(
   audience: string,
   jwks: LogoutTokenKeys,
 ): Promise<LogoutTokenResult> {
+  // jose takes an empty one, as from an unset variable, to mean that any will do.
+  if (!issuer || !audience) throw new TypeError('validateLogoutToken needs an issuer and an audience');
   const keys = typeof jwks === 'function' ? jwks : createLocalJWKSet(jwks);
   try {
     const { payload, protectedHeader } = await jwtVerify(token, keys, {
@@ -43,10 +45,16 @@ export async function validateLogoutToken(
 }
 
 function readClaims({ events, nonce, jti, sid, sub }: JWTPayload): LogoutTokenResult {
-  const text = (claim: unknown): string | undefined => (typeof claim === 'string' && claim !== '' ? claim : undefined);
   if (!isRecord(events) || !isRecord(events[LOGOUT_EVENT])) return { valid: false, reason: 'it has no logout event' };
   if (nonce !== undefined) return { valid: false, reason: 'it has a nonce' };
-  if (typeof jti !== 'string') return { valid: false, reason: 'it has no jti' };
-  if (!text(sid) && !text(sub)) return { valid: false, reason: 'it has neither sid nor sub' };
-  return { valid: true, sid: text(sid), sub: text(sub), jti };
+  if (!isText(jti)) return { valid: false, reason: 'it has no jti' };
+  if (sid === undefined && sub === undefined) return { valid: false, reason: 'it has neither sid nor sub' };
+  // Dropping a malformed `sid` would leave an order to sign the user out on every device.
+  if (sid !== undefined && !isText(sid)) return { valid: false, reason: 'its sid is not text' };
+  if (sub !== undefined && !isText(sub)) return { valid: false, reason: 'its sub is not text' };
+  return { valid: true, sid, sub, jti };
+}
+
+function isText(claim: unknown): claim is string {
+  return typeof claim === 'string' && claim !== '';
 }

@@ -7,6 +7,7 @@ export type Verdict = Pick<AttemptRecord, 'outcome' | 'status' | 'refusals' | 'n
 const MOST_REFUSALS = 3;
 /** With the time that an unanswered attempt can take, this keeps a receiver that is back from waiting over 30 s. */
 const LONGEST_DELAY_SECONDS = 16;
+const ERROR_LENGTH = 300;
 
 /**
  * Decides what follows an attempt. Only 200 and 204 mean that it worked, and only 400 that the receiver has read the
@@ -20,7 +21,7 @@ export function judge(delivery: LeasedDelivery, answer: ReceiverAnswer, now: Dat
   }
   const refused = httpStatus === 400;
   const refusals = delivery.refusals + Number(refused);
-  const error = 'error' in answer ? answer.error : `the receiver answered ${answer.status}`;
+  const error = 'error' in answer ? storable(answer.error) : `the receiver answered ${answer.status}`;
   const attempt = { outcome: refused ? 'refused' : 'failed', refusals, httpStatus, error } as const;
   if (refusals >= MOST_REFUSALS || now >= delivery.giveUpAt)
     return { ...attempt, status: 'failed', nextAttemptAt: null };
@@ -28,6 +29,11 @@ export function judge(delivery: LeasedDelivery, answer: ReceiverAnswer, now: Dat
   const delay = refused ? backoff(refusals) : Math.max(backoff(delivery.attempts + 1), askedDelay(answer, now));
   const nextAttemptAt = secondsAfter(now, Math.min(delay, secondsBetween(now, delivery.giveUpAt)));
   return { ...attempt, status: 'pending', nextAttemptAt };
+}
+
+/** An error can quote a receiver. PostgreSQL refuses a NUL or half a character, and the whole batch of records with it. */
+function storable(error: string): string {
+  return error.slice(0, ERROR_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
 }
 
 /** 1, 2, 4 … seconds, each up to a quarter shorter, so that retries spread out. */

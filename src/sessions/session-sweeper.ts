@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../config/clock.js';
 import { Log } from '../config/log.js';
-import { BackgroundJobs } from '../database/background-jobs.js';
+import { BackgroundJobs, type Job } from '../database/background-jobs.js';
 import { isDatabaseUnavailable } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -26,14 +26,16 @@ export class SessionSweeper {
     private readonly log: Log,
     jobs: BackgroundJobs,
   ) {
-    jobs.every(INTERVAL_MS, 'sweep expired sessions', async () =>
-      this.forEachTenant(await this.sweeps.findExpired(this.clock.now(), BATCH), (tenant, { handles }) =>
-        this.endExpired(tenant, handles),
-      ),
+    const expired = this.tenantByTenant(
+      (except) => sweeps.findExpired(clock.now(), BATCH, except),
+      (tenant, { handles }) => this.endExpired(tenant, handles),
     );
-    jobs.every(INTERVAL_MS, 'work off bulk ends', async () =>
-      this.forEachTenant(await this.sweeps.findBulkEnds(), (tenant, bulkEnd) => this.endBatch(tenant, bulkEnd)),
+    const bulkEnded = this.tenantByTenant(
+      async (except) => (await sweeps.findBulkEnds()).filter(({ tenantId }) => !except.includes(tenantId)),
+      (tenant, bulkEnd) => this.endBatch(tenant, bulkEnd),
     );
+    jobs.every(INTERVAL_MS, 'sweep expired sessions', expired);
+    jobs.every(INTERVAL_MS, 'work off bulk ends', bulkEnded);
   }
 
   private endExpired(tenant: Tenant, handles: string[]): Promise<number> {
@@ -56,21 +58,30 @@ export class SessionSweeper {
     return sessions.length;
   }
 
-  /** Gives true if anything ended. One tenant's failure does not cost the others their turn. */
-  private async forEachTenant<Work extends { tenantId: string }>(
-    list: Work[],
+  /**
+   * A tenant whose sessions cannot be ended is left out until the others have had their turn. Otherwise its sessions,
+   * being the oldest, would fill every batch.
+   */
+  private tenantByTenant<Work extends { tenantId: string }>(
+    find: (exceptTenants: string[]) => Promise<Work[]>,
     end: (tenant: Tenant, work: Work) => Promise<number>,
-  ): Promise<boolean> {
-    let ended = 0;
-    for (const work of list) {
-      try {
-        const tenant = await this.tenants.find(work.tenantId);
-        if (tenant) ended += await end(tenant, work);
-      } catch (error) {
-        if (isDatabaseUnavailable(error)) throw error;
-        this.log.error('sessions could not be ended', error, { tenant: work.tenantId });
+  ): Job {
+    let failed: string[] = [];
+    return async () => {
+      let more = false;
+      for (const work of await find(failed)) {
+        try {
+          const tenant = await this.tenants.find(work.tenantId);
+          if (tenant && (await end(tenant, work)) > 0) more = true;
+        } catch (error) {
+          failed.push(work.tenantId);
+          if (isDatabaseUnavailable(error)) throw error;
+          this.log.error('sessions could not be ended', error, { tenant: work.tenantId });
+          more = true;
+        }
       }
-    }
-    return ended > 0;
+      if (!more) failed = [];
+      return more;
+    };
   }
 }

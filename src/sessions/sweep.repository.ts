@@ -15,7 +15,10 @@ export interface BulkEnd {
 
 const FIND_EXPIRED = new Statement(`
   SELECT tenant_id AS "tenantId", array_agg(handle) AS handles
-  FROM (SELECT tenant_id, handle FROM op_sessions WHERE ends_at <= :now ORDER BY ends_at LIMIT :limit) due
+  FROM (
+    SELECT tenant_id, handle FROM op_sessions WHERE ends_at <= :now AND tenant_id <> ALL (:exceptTenants)
+    ORDER BY ends_at LIMIT :limit
+  ) due
   GROUP BY tenant_id`);
 
 const ADD_BULK_END = new Statement(`
@@ -35,8 +38,8 @@ const REMOVE_FINISHED_BULK_END = new Statement(`
 export class SweepRepository {
   constructor(private readonly database: Database) {}
 
-  findExpired(now: Date, limit: number): Promise<{ tenantId: string; handles: string[] }[]> {
-    return this.database.run(FIND_EXPIRED, { now, limit });
+  findExpired(now: Date, limit: number, exceptTenants: string[]): Promise<{ tenantId: string; handles: string[] }[]> {
+    return this.database.run(FIND_EXPIRED, { now, limit, exceptTenants });
   }
 
   /** The oldest one of each tenant. */

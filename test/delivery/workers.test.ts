@@ -1,0 +1,156 @@
+import { once } from 'node:events';
+import { expect, jest, test } from '@jest/globals';
+import { OutboxRepository } from '../../src/logout/outbox.repository.js';
+import { eventually } from '../support/eventually.js';
+import { StoppedClock, useLogouts } from '../support/logouts.js';
+import { startProvider } from '../support/provider.js';
+import { tenant } from '../support/world.js';
+
+const world = useLogouts((receiver) => [tenant('acme', receiver, { logout: { wait_ms: 0 } })], {
+  clock: new StoppedClock(),
+});
+
+const outbox = () => world.provider.app.get(OutboxRepository);
+const stopPolling = () => jest.spyOn(outbox(), 'findDueReceivers').mockResolvedValue([]);
+
+/** Makes a receiver take requests and not answer. Gives the responses that it holds. */
+function hang(clientId) {
+  const held = [];
+  world.receiver.answers[clientId] = (response) => held.push(response);
+  return held;
+}
+
+/** Ends this many sessions of one user in one commit. */
+async function endMany(count, apps) {
+  const person = await world.newUser();
+  const sessions = await Promise.all(Array.from({ length: count }, () => world.signIn(apps, { person })));
+  await world.admin().delete(`/acme/users/${person.sub}/sessions`);
+  return {
+    count: async (query) => (await world.admin().items(`/acme/deliveries?sub=${person.sub}&${query}`)).length,
+    sessions,
+  };
+}
+
+test('the first attempt does not wait for a poll', async () => {
+  const session = await world.signIn();
+  stopPolling();
+  await session.logOut();
+  await world.expectTold(session, 'user_logout');
+});
+
+test('a receiver that hangs is sent 16 at a time and delays no other', async () => {
+  const held = hang('wiki');
+  const { count } = await endMany(20, ['wiki', 'mail']);
+  await eventually(async () => expect(await count('client_id=mail&status=delivered')).toBe(20));
+  await eventually(() => expect(held.length).toBe(16));
+  expect(held.some((response) => response.destroyed)).toBe(false);
+
+  world.receiver.answers.wiki = 200;
+  for (const response of held) response.end();
+  await eventually(async () => expect(await count('status=delivered')).toBe(40));
+});
+
+test('a receiver that comes back after hours gets its whole backlog within 16 s', async () => {
+  world.receiver.answers.wiki = 502;
+  const { count, sessions } = await endMany(20, ['wiki']);
+  for (let attempts = 1; attempts <= 6; attempts++) {
+    if (attempts > 1) world.clock.advance(3600);
+    for (const session of sessions) await session.afterAttempts(attempts);
+  }
+  world.receiver.answers.wiki = 200;
+  world.clock.advance(16);
+  await eventually(async () => expect(await count('status=delivered')).toBe(20));
+});
+
+test("another replica takes over a silent worker's delivery after 15 s, and the late record is dropped", async () => {
+  const session = await world.signIn(['wiki']);
+  const held = hang('wiki');
+  const { databaseUrl, clock, url } = world.provider;
+  stopPolling();
+  const recorded = jest.spyOn(outbox(), 'record');
+  await session.logOut();
+  await eventually(() => expect(held.length).toBe(1));
+  const [leased] = await session.deliveries();
+  expect(new Date(leased.next_attempt_at) - clock.now()).toBe(15_000);
+
+  // The first replica's record waits here until the second has delivered.
+  let resume;
+  const paused = new Promise((resolve) => (resume = resolve));
+  recorded.mockImplementation((...record) =>
+    paused.then(() => OutboxRepository.prototype.record.apply(outbox(), record)),
+  );
+  held[0].writeHead(503).end();
+  world.receiver.answers.wiki = 200;
+  const second = await startProvider({ databaseUrl, clock, env: { IDP_PUBLIC_URL: url } });
+  try {
+    clock.advance(15);
+    await world.expectTold(session, 'user_logout');
+  } finally {
+    resume();
+    await second.stop();
+  }
+  await recorded.mock.results[0].value;
+  expect(await session.deliveries()).toMatchObject([{ status: 'delivered', attempts: 1 }]);
+});
+
+test('a receiver may call /revoke before it answers, and finds the session already ended', async () => {
+  const session = await world.signIn(['wiki']);
+  const [[wiki], [{ refresh_token, access_token }]] = [session.apps, session.tokens];
+  const seen = [];
+  world.receiver.answers.wiki = async (response) => {
+    seen.push(await wiki.introspect(access_token), (await wiki.call('revoke', { token: refresh_token })).status);
+    response.end();
+  };
+  await session.logOut();
+  expect(await session.afterAttempts(1)).toMatchObject({ status: 'delivered' });
+  expect(seen).toEqual([{ active: false }, 200]);
+});
+
+test('a redirect is not followed', async () => {
+  const session = await world.signIn([await world.newApp('moved')]);
+  world.receiver.answers.moved = (response) => response.writeHead(307, { Location: '/elsewhere' }).end();
+  await session.logOut();
+  expect(await session.afterAttempts(1)).toMatchObject({ status: 'pending', last_error: 'the receiver answered 307' });
+  expect(world.receiver.tokensFor(session.sids[0]).map(({ url }) => url)).toEqual(['/moved']);
+});
+
+test('a flood of an answer is cut off by its size, and its status counts', async () => {
+  const session = await world.signIn(['wiki']);
+  const chunk = Buffer.alloc(64 * 1024);
+  let [sent, closed] = [0, undefined];
+  world.receiver.answers.wiki = (response) => {
+    const flood = () => response.write(chunk, (error) => error || (++sent < 1024 && flood()));
+    closed = once(response, 'close');
+    flood();
+  };
+  await session.logOut();
+  expect(await session.afterAttempts(1)).toMatchObject({ status: 'delivered' });
+  await closed;
+  expect(sent).toBeLessThan(1024);
+});
+
+test('no answer, endless headers and an endless body are all cut off after 10 s', async () => {
+  const drip = (socket, opening) => {
+    socket.write(opening);
+    const timer = setInterval(() => socket.write('a'), 200);
+    socket.on('close', () => clearInterval(timer));
+  };
+  const answers = {
+    silent: () => {},
+    headers: ({ socket }) => drip(socket, 'HTTP/1.1 200 OK\r\nX-Slow: '),
+    body: ({ socket }) => drip(socket, 'HTTP/1.1 200 OK\r\nContent-Length: 9999\r\n\r\n'),
+  };
+  const sockets = [];
+  for (const [id, answer] of Object.entries(answers)) {
+    world.receiver.answers[id] = (response) => sockets.push(response.socket) && answer(response);
+  }
+  const session = await world.signIn(await Promise.all(Object.keys(answers).map((id) => world.newApp(id))));
+  await session.logOut();
+
+  await eventually(async () => {
+    const outcomes = (await session.deliveries()).map((each) => [each.client_id, each.last_error ?? each.status]);
+    const late = 'no answer within 10 s';
+    expect(Object.fromEntries(outcomes)).toEqual({ silent: late, headers: late, body: 'delivered' });
+    expect(sockets.map(({ destroyed }) => destroyed)).toEqual([true, true, true]);
+  }, 40);
+});
