@@ -8,7 +8,8 @@ function codeOf(error: unknown): string {
 const UNAVAILABLE_CODE =
   /^(08...|53...|57...|25006|25P03|E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|(HOST|NET)UNREACH))$/;
 // `pg` gives these no code.
-const UNAVAILABLE_MESSAGE = /Connection terminated|when trying to connect|timeout expired|Query read timeout|is not queryable/;
+const UNAVAILABLE_MESSAGE =
+  /Connection terminated|when trying to connect|timeout expired|Query read timeout|is not queryable/;
 
 export function isDatabaseUnavailable(error: unknown): boolean {
   return (

@@ -1,0 +1,68 @@
+import { createLocalJWKSet } from 'jose';
+import { validateLogoutToken } from '../../dist/logout/logout-token.js';
+import { startReceiver } from '../support/receiver.js';
+import { RelyingParty } from '../support/relying-party.js';
+import { PUBLIC_URL } from './cluster.js';
+
+/** Every session signs in to these. */
+export const REGULARS = ['wiki', 'mail', 'chat'];
+/** These try to join while it is being ended. */
+export const LATECOMERS = ['news', 'shop'];
+
+export const TROUBLES = {
+  'answers 503': (response) => response.writeHead(503).end(),
+  'answers 404': (response) => response.writeHead(404).end(),
+  'drops connections': (response) => response.destroy(),
+  hangs: () => {},
+};
+
+/** The applications of every tenant, and their receivers. A logout counts only if a receiver that is well verifies it. */
+export class Applications {
+  /** By client id, the name of what is wrong with its receiver at present. */
+  troubles = {};
+  keys = new Map();
+  parties = new Map();
+
+  constructor(cluster, tally) {
+    this.cluster = cluster;
+    this.tally = tally;
+  }
+
+  async start() {
+    this.receiver = await startReceiver();
+    for (const id of [...REGULARS, ...LATECOMERS]) {
+      this.receiver.answers[id] = (response, logout) => this.receive(id, response, logout);
+    }
+  }
+
+  async addTenant(tenant) {
+    const issuer = `${PUBLIC_URL}/${tenant.id}`;
+    await this.cluster.admin('POST', '', tenant);
+    for (const id of [...REGULARS, ...LATECOMERS]) {
+      const client = await this.cluster.admin('POST', `/${tenant.id}/clients`, {
+        client_id: id,
+        first_party: true,
+        redirect_uris: [`https://${id}.example/callback`],
+        backchannel_logout_uri: `${this.receiver.url}/${id}`,
+      });
+      this.parties.set(`${tenant.id} ${id}`, new RelyingParty(issuer, client, this.cluster.via));
+    }
+    this.keys.set(issuer, createLocalJWKSet(await (await fetch(this.cluster.via(`${issuer}/jwks`))).json()));
+  }
+
+  party(tenantId, clientId) {
+    return this.parties.get(`${tenantId} ${clientId}`);
+  }
+
+  stop() {
+    return this.receiver?.stop();
+  }
+
+  async receive(clientId, response, { token, claims }) {
+    this.tally.noteSent(claims.sid);
+    if (this.troubles[clientId]) return TROUBLES[this.troubles[clientId]](response);
+    const result = await validateLogoutToken(token, claims.iss, clientId, this.keys.get(claims.iss) ?? { keys: [] });
+    if (result.valid) this.tally.noteAccepted({ iss: claims.iss, aud: clientId, sid: result.sid });
+    response.writeHead(result.valid ? 200 : 400).end();
+  }
+}

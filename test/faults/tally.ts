@@ -1,0 +1,70 @@
+const nameOf = ({ iss, aud, sid }) => `${iss} ${aud} ${sid}`;
+
+/** Keeps the score from what the applications saw: ID tokens and logout tokens. It never reads the provider's ledger. */
+export class Tally {
+  sessions = [];
+  /** By sid, when a logout token first came, whatever the receiver made of it. */
+  firstSent = new Map();
+  /** By issuer, client and sid, when valid logout tokens were accepted. */
+  accepted = new Map();
+  lastNewsAt = Date.now();
+  races = { joined: 0, refused: 0 };
+
+  noteSent(sid) {
+    if (!this.firstSent.has(sid)) this.firstSent.set(sid, Date.now());
+  }
+
+  noteAccepted(claims) {
+    const earlier = this.accepted.get(nameOf(claims)) ?? [];
+    if (earlier.length === 0) this.lastNewsAt = Date.now();
+    this.accepted.set(nameOf(claims), [...earlier, Date.now()]);
+  }
+
+  get ended() {
+    return this.sessions.filter(({ endsFrom }) => endsFrom !== Infinity);
+  }
+
+  get spared() {
+    return this.sessions.filter(({ endsFrom }) => endsFrom === Infinity);
+  }
+
+  /** One for each ID token of a session that was ended. */
+  get owed() {
+    return this.ended.flatMap(({ tokens, endsFrom, fate }) =>
+      tokens.map(({ claims }) => ({ name: nameOf(claims), fate, endsFrom, at: this.accepted.get(nameOf(claims)) })),
+    );
+  }
+
+  get lost() {
+    return this.owed.filter(({ at }) => !at);
+  }
+
+  /** Found dead although no one ended it, or named in a logout token before anyone did. */
+  get wronglyEnded() {
+    return this.sessions.filter(
+      ({ tokens, endsFrom, foundDead }) =>
+        foundDead || tokens.some(({ claims }) => this.firstSent.get(claims.sid) < endsFrom),
+    );
+  }
+
+  report() {
+    const told = this.owed.filter(({ at }) => at);
+    const delays = told.map(({ at, endsFrom }) => (at[0] - endsFrom) / 1000).sort((one, other) => one - other);
+    const delay = (share) => `${delays[Math.ceil(delays.length * share) - 1]?.toFixed(1)} s`;
+    return {
+      'sessions ended': `${this.ended.length} (${countsOf(this.ended.map(({ fate }) => fate))})`,
+      'sessions left live': this.spared.length,
+      'racing authorizations': `${this.races.joined} got an ID token, ${this.races.refused} did not`,
+      'logouts owed': this.owed.length,
+      lost: this.lost.length === 0 ? 0 : `${this.lost.length} (${countsOf(this.lost.map(({ fate }) => fate))})`,
+      'wrongly ended': this.wronglyEnded.length,
+      duplicates: told.reduce((sum, { at }) => sum + at.length - 1, 0),
+      delay: `median ${delay(0.5)}, p99 ${delay(0.99)}, longest ${delay(1)}`,
+    };
+  }
+}
+
+function countsOf(names) {
+  const distinct = [...new Set(names)].sort();
+  return distinct.map((name) => `${name} ${names.filter((each) => each === name).length}`).join(', ');
+}
