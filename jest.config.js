@@ -20,7 +20,13 @@ export default {
   maxWorkers: 2,
   workerIdleMemoryLimit: '1500MB',
   projects: [
-    { ...shared, displayName: 'service', testMatch: ['**/*.test.ts'], testPathIgnorePatterns: ['/test/browser/'] },
+    {
+      ...shared,
+      displayName: 'service',
+      testMatch: ['**/*.test.ts'],
+      testPathIgnorePatterns: ['/test/browser/', '/test/package/'],
+    },
     { ...shared, displayName: 'browser', testMatch: ['**/test/browser/**/*.test.ts'] },
+    { ...shared, displayName: 'package', testMatch: ['**/test/package/*.test.ts'] },
   ],
 };
