@@ -1,0 +1,42 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, test } from '@jest/globals';
+import * as lockstep from '../../src/index.js';
+
+const VALUES = [
+  ...['BackChannelLogoutService', 'CurrentSession', 'CurrentTenant', 'DefaultBackChannelLogoutService'],
+  ...['IDP_DATA_SOURCE', 'IdpExtensions', 'IdpModule', 'SessionGuard', 'TenantGuard', 'validateLogoutToken'],
+];
+const TYPES = [
+  ...['AuditEvent', 'AuthenticationAttempt', 'AuthenticationContext', 'AuthenticationResult', 'Authenticator'],
+  ...['ClaimsRequest', 'ClaimsSource', 'IdpAsyncOptions', 'IdpOptions', 'LogoutTokenResult', 'LogoutTokenSubject'],
+  ...['Prompt', 'ReceiverAnswer', 'Session', 'SessionEnd', 'SessionEndParticipant', 'Tenant', 'UserProfile'],
+];
+
+test('the package exports these names and no others', () => {
+  expect(Object.keys(lockstep).sort()).toEqual(VALUES);
+  const lists = readFileSync('dist/index.d.ts', 'utf8').match(/(?<=\{)[^}]*/g);
+  const declared = lists.join().match(/\b(?!type\b)\w+/g);
+  expect(declared.sort()).toEqual([...VALUES, ...TYPES].sort());
+});
+
+test('the page on extending names each of them', () => {
+  const page = readFileSync('docs/extending.md', 'utf8');
+  expect([...VALUES, ...TYPES].filter((name) => !new RegExp(`\\b${name}\\b`).test(page))).toEqual([]);
+});
+
+test('importing it reads no setting, writes nothing and leaves nothing running', async () => {
+  const cwd = mkdtempSync(join(tmpdir(), 'lockstep-test-'));
+  const script = `import { validateLogoutToken } from '${new URL('../../dist/index.js', import.meta.url)}';
+    console.log((await validateLogoutToken('no token', 'issuer', 'wiki', { keys: [] })).valid)`;
+  try {
+    const options = { cwd, env: { PORT: 'no port' }, timeout: 80_000 };
+    const output = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', script], options);
+    expect([output, readdirSync(cwd)]).toEqual([{ stdout: 'false\n', stderr: '' }, []]);
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+});
