@@ -100,7 +100,7 @@ const host = useHost({
   imports: [PluginModule],
   tenantsOf: (receiver) => [
     tenant('acme', receiver, {
-      clients: [client('wiki', receiver, { scopes: ['openid', 'desk'] })],
+      clients: [client('wiki', receiver, { scope: 'openid desk' })],
       users: [user('ana'), user('ben'), user('gone', { disabled: true })],
     }),
   ],
