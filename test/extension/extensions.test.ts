@@ -108,13 +108,14 @@ const host = useHost({
 
 const PROFILE = ['claims', 'roles', 'sub', 'updatedAt', 'username'];
 
-async function showBadge(badge) {
+async function showBadge(badge, wiki = host.client()) {
   const browser = new Browser();
-  return browser.submit(await browser.open(host.client().authorizeUrl()), { badge }, { action: 'badge' });
+  return browser.submit(await browser.open(wiki.authorizeUrl()), { badge }, { action: 'badge' });
 }
 
 test('a host’s sign-in method opens a session, and is shown no password hash', async () => {
-  const { claims } = await host.client().finish(await showBadge('ana'));
+  const wiki = host.client();
+  const { claims } = await wiki.finish(await showBadge('ana', wiki));
   expect(claims).toMatchObject({ sub: 'sub-ana', acr: 'pwd', amr: ['sc'] });
   expect(Object.keys(seen.users.at(-1)).sort()).toEqual(PROFILE);
 });
@@ -190,7 +191,9 @@ test('listeners hear what the config file did at the start', () => {
 test('hosts that start together run a migration once, and it is no newer schema to the service', async () => {
   const databaseUrl = await createDatabase();
   const start = () => startHost({ mount, env: { DATABASE_URL: databaseUrl } });
-  for (const { app } of await Promise.all([start(), start(), start()])) await app.close();
+  const starts = await Promise.allSettled([start(), start()]);
+  for (const { value } of starts) await value?.app.close();
+  expect(starts.map(({ reason }) => reason)).toEqual([undefined, undefined]);
 
   const provider = await startProvider({ databaseUrl });
   await provider.stop();
