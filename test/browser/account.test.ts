@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, jest, test } from '@jest/globals';
 import { newPerson, reasonTold } from '../step-up/people.js';
 import { Browser } from '../support/browser.js';
 import { inspect, PHONE, useChromium } from '../support/chromium.js';
@@ -16,6 +16,9 @@ const LOOKS = [
   ['phone-dark', { ...PHONE, colorScheme: 'dark' }],
 ];
 const NEW = 'four other plain words';
+
+// One test walks a whole journey, with axe at each stop.
+jest.setTimeout(240_000);
 
 const world = useWorld((receiver) => [
   tenant('acme', receiver, {

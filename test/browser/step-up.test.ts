@@ -1,8 +1,11 @@
-import { expect, test } from '@jest/globals';
+import { expect, jest, test } from '@jest/globals';
 import { MFA, newPerson } from '../step-up/people.js';
 import { inspect, PHONE, useChromium } from '../support/chromium.js';
 import { client, tenant, useWorld } from '../support/world.js';
 import { choose, fillIn, textOf, watchForTrouble } from './account-walk.js';
+
+// One test walks a whole journey, with axe at each stop.
+jest.setTimeout(240_000);
 
 const world = useWorld((receiver) => {
   const clients = [client('wiki', receiver, { redirect_uris: [`${receiver.url}/callback`] })];

@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { expect, test } from '@jest/globals';
+import qrcode from 'qrcode';
 import { adminApi } from '../admin/admin-api.js';
 import { Browser } from '../support/browser.js';
 import { useWorld } from '../support/world.js';
@@ -77,6 +78,19 @@ test('codes may be typed in groups, in capitals or in full width', async () => {
   expect(await isAccepted(person, `${wide.slice(0, 3)} ${wide.slice(3)}`)).toBe(true);
   expect(await isAccepted(person, ` ${person.recoveryCodes[0].toUpperCase().replaceAll('-', '')} `)).toBe(true);
   expect(await person.events('factor.recovery_code_used')).toHaveLength(1);
+});
+
+test('a recovery code may be misread with 0 for o and 1 for l', async () => {
+  const person = await enrolled();
+  const code = person.recoveryCodes.find((each) => /[ol]/.test(each));
+  expect(await isAccepted(person, code.replaceAll('o', '0').replaceAll('l', '1'))).toBe(true);
+});
+
+test('the QR code holds the key that the page shows, with the names of the tenant and the user', async () => {
+  const { page } = await challenged(await newPerson(world, 'acme', { username: 'a:b&c' }));
+  const uri = `otpauth://totp/acme:a%20b%26c?issuer=acme&secret=${seedOn(page)}&algorithm=SHA1&digits=6&period=30`;
+  const image = page.document.querySelector('main img').getAttribute('src');
+  expect(atob(image.split(',')[1])).toBe(await qrcode.toString(uri, { type: 'svg', margin: 3 }));
 });
 
 test("an empty code, an odd one and another user's are just wrong", async () => {

@@ -70,7 +70,9 @@ export class TotpService {
     if (!factor) return false;
     const step = this.stepOf(await this.vault.open(seedContext(tenant, sub), factor.sealedSeed), code);
     if (step !== undefined) return this.repository.useStep(tenant, sub, step);
-    if (!(await this.repository.useRecoveryCode(tenant, sub, this.recoveryHash(tenant, sub, code)))) return false;
+    // Base32 has no 0 or 1, but on paper o and l look like them.
+    const hash = this.recoveryHash(tenant, sub, code.replaceAll('0', 'o').replaceAll('1', 'l'));
+    if (!(await this.repository.useRecoveryCode(tenant, sub, hash))) return false;
     await this.audit.record(tenant, { type: 'factor.recovery_code_used', sub });
     return true;
   }
