@@ -50,7 +50,7 @@ export class BrowserBinding {
   }
 
   /** A sibling host can plant a cookie whose token it knows, but it cannot forge these headers. */
-  private isFromAnotherOrigin({ headers }: Request): boolean {
+  isFromAnotherOrigin({ headers }: Request): boolean {
     const site = headers['sec-fetch-site'];
     if (site !== undefined) return site !== 'same-origin' && site !== 'none';
     return headers.origin !== undefined && headers.origin !== this.config.origin;

@@ -1,5 +1,7 @@
 export const LOGOUT_MESSAGES = {
   en: {
+    'check_session.title': 'Session check',
+    'check_session.purpose': 'Applications load this page out of sight, to learn when you sign out.',
     'logout.confirm.title': 'Sign out?',
     'logout.confirm.applications': 'You will be signed out here, and of these applications:',
     'logout.confirm.alone': 'You will be signed out in this browser.',
@@ -25,6 +27,8 @@ export const LOGOUT_MESSAGES = {
     'logout.problem.unidentified_client': 'Its post_logout_redirect_uri came with neither id_token_hint nor client_id.',
   },
   ja: {
+    'check_session.title': 'セッションの確認',
+    'check_session.purpose': 'アプリケーションがサインアウトを検知するために、非表示で読み込むページです。',
     'logout.confirm.title': 'サインアウトしますか？',
     'logout.confirm.applications': '次のアプリケーションからもサインアウトします。',
     'logout.confirm.alone': 'このブラウザーでサインアウトします。',

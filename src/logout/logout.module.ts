@@ -10,6 +10,8 @@ import { TenantsModule } from '../tenants/tenants.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
 import { BackChannelLogoutService } from './back-channel-logout.service.js';
 import { BackChannelOutbox } from './back-channel-outbox.js';
+import { CheckSessionController } from './check-session/check-session.controller.js';
+import { SessionChecker } from './check-session/session-checker.js';
 import { DefaultBackChannelLogoutService } from './default-back-channel-logout.service.js';
 import { Delivery } from './delivery.entity.js';
 import { DeliveryDispatcher } from './delivery-dispatcher.js';
@@ -29,12 +31,12 @@ import { OutboxRepository } from './outbox.repository.js';
     TypeOrmModule.forFeature([Delivery], IDP_DATA_SOURCE),
     ...[TenantsModule, KeysModule, CookiesModule, SessionsModule, ClientsModule, TokensModule],
   ],
-  controllers: [LogoutController],
+  controllers: [LogoutController, CheckSessionController],
   providers: [
     DefaultBackChannelLogoutService,
     { provide: BackChannelLogoutService, useExisting: DefaultBackChannelLogoutService },
     ...[OutboxRepository, LedgerRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
-    ...[LogoutRequestReader, LogoutOrchestrator, LogoutProgress, FrontChannel, LogoutPages],
+    ...[LogoutRequestReader, LogoutOrchestrator, LogoutProgress, FrontChannel, LogoutPages, SessionChecker],
   ],
   exports: [
     LogoutOrchestrator,
