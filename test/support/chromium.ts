@@ -6,7 +6,7 @@ import { chromium } from 'playwright-core';
 
 export const PHONE = { viewport: { width: 360, height: 740 } };
 
-function findChromium() {
+export function findChromium() {
   const names = ['chromium', 'chromium-browser', 'google-chrome'];
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
   const found = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
