@@ -41,7 +41,7 @@ export class Cluster {
       const secrets = { IDP_SECRET: randomUUID(), IDP_ADMIN_TOKEN: this.adminToken };
       const variables = { IDP_PUBLIC_URL: PUBLIC_URL, DATABASE_URL: this.proxy.url, ...secrets };
       this.replicas = [new Replica(variables), new Replica(variables)];
-      for (const replica of this.replicas) await replica.start();
+      await Promise.all(this.replicas.map(supervise));
     });
   }
 
@@ -67,7 +67,7 @@ export class Cluster {
   killReplica(index) {
     return this.whileRunning(async () => {
       await this.replicas[index].stop('SIGKILL');
-      await this.replicas[index].start();
+      await supervise(this.replicas[index]);
     });
   }
 
@@ -112,6 +112,12 @@ export class Cluster {
     this.starting = running.catch(() => {});
     await running;
   }
+}
+
+/** A replica that cannot reach its database at the start exits, and relies on being started again. */
+async function supervise(replica) {
+  await insist(() => replica.start());
+  replica.errors = replica.errors.filter((line) => !line.includes('DATABASE_URL cannot be connected to'));
 }
 
 function killIfAlive(pid) {
