@@ -20,6 +20,15 @@ export interface PageRule extends PageDemand {
   role?: string;
 }
 
+export class MissingRoleError extends OAuthError {
+  constructor(
+    readonly role: string,
+    readonly username: string,
+  ) {
+    super('access_denied', `this page is for users with the role ${role}`, { status: 403 });
+  }
+}
+
 const PAGE_RULE = 'lockstep:page-rule';
 
 /**
@@ -69,7 +78,7 @@ export class SignedInGuard implements CanActivate {
 
     const { user, session, hasSecondFactor } = admission;
     if (rule.role !== undefined && !user.roles.includes(rule.role)) {
-      throw forbidden(`this page is for users with the role ${rule.role}`);
+      throw new MissingRoleError(rule.role, user.username);
     }
     const fields = { ...this.binding.formFields(tenant, visit.ensureBrowserId(), session.handle), ...language };
     const pageOptions = { uiLocales, timeZone: user.claims.zoneinfo };

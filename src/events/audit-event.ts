@@ -8,7 +8,7 @@ export interface EventReport {
   /** Who did it, when that is not the user or the service itself: an admin token, the console, the command. */
   actor?: string | null;
   ipAddress?: string | null;
-  detail?: Record<string, string | number | boolean | string[] | null>;
+  detail?: Record<string, string | number | boolean | string[] | Record<string, string>[] | null>;
 }
 
 export interface AuditEvent extends Required<EventReport> {

@@ -23,11 +23,24 @@ const FIND_ATTEMPTS = new Statement(`
   FROM delivery_attempts WHERE tenant_id = :tenantId AND delivery_id = :id AND number <= :attempts ORDER BY number`);
 
 // An attempt that is under way keeps its lease, so that its outcome is still recorded.
-const REOPEN = new Statement(`
-  UPDATE deliveries
+const OWED_AGAIN = `
   SET status = 'pending', refusals = 0, delivered_at = NULL, expires_at = NULL, give_up_at = :giveUpAt,
-      next_attempt_at = CASE WHEN lease IS NULL THEN :now ELSE next_attempt_at END
+      next_attempt_at = CASE WHEN lease IS NULL THEN :now ELSE next_attempt_at END`;
+
+const REOPEN = new Statement(`
+  UPDATE deliveries ${OWED_AGAIN}
   WHERE tenant_id = :tenantId AND id = :id AND (expires_at IS NULL OR expires_at > :now)`);
+
+const REOPEN_FAILED = new Statement(`
+  UPDATE deliveries ${OWED_AGAIN}
+  WHERE tenant_id = :tenantId AND id = ANY (ARRAY(
+    SELECT id FROM deliveries
+    WHERE tenant_id = :tenantId AND client_id = :clientId AND status = 'failed' AND serial > :after AND expires_at > :now
+    ORDER BY serial LIMIT :limit FOR UPDATE
+  ))
+  RETURNING id, serial, sub, client_id AS "clientId", session_handle AS "sessionHandle"`);
+
+export type Reopened = Pick<Delivery, 'id' | 'serial' | 'sub' | 'clientId' | 'sessionHandle'>;
 
 /** The deliveries as operators see them. */
 @Injectable()
@@ -55,6 +68,17 @@ export class LedgerRepository {
   /** Makes a delivery owed and due again, whatever became of it. */
   async reopen(tenant: TenantRef, id: string, now: Date, giveUpAt: Date, tx: Transaction): Promise<void> {
     await this.database.run(REOPEN, { tenantId: tenant.id, id, now, giveUpAt }, tx);
+  }
+
+  /** Reopens a client's oldest failures beyond a `serial`. Gives them in no order. */
+  reopenFailed(
+    tenant: TenantRef,
+    clientId: string,
+    { after = '0', limit }: PageRange,
+    times: { now: Date; giveUpAt: Date },
+    tx: Transaction,
+  ): Promise<Reopened[]> {
+    return this.database.run(REOPEN_FAILED, { tenantId: tenant.id, clientId, after, limit, ...times }, tx);
   }
 }
 

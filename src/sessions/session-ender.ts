@@ -12,6 +12,9 @@ import { OPSessionRepository } from './op-session.repository.js';
 import type { EndCause, SessionEnd, SessionEndParticipant } from './session-end.js';
 import { SweepRepository } from './sweep.repository.js';
 
+/** A client session, as the event of its end records it. */
+export type Join = Record<'client_id' | 'sid' | 'joined_at', string>;
+
 /** The one way in which sessions end. Each method joins the caller's transaction if it is given one. */
 @Injectable()
 export class SessionEnder {
@@ -60,8 +63,9 @@ export class SessionEnder {
     return this.database.transaction(async (tx) => {
       const clientSessions = await this.clientSessions.deleteBySids(tenant, sids, tx);
       const { reason, actor } = cause;
-      const events = clientSessions.map(({ sub, clientId, sessionHandle, sid }) => {
-        return { type: 'client_session.ended', sub, clientId, sessionHandle, actor, detail: { reason, sid } };
+      const events = clientSessions.map(({ sub, clientId, sessionHandle, sid, createdAt }) => {
+        const detail = { reason, sid, joined_at: createdAt.toISOString() };
+        return { type: 'client_session.ended', sub, clientId, sessionHandle, actor, detail };
       });
       return this.announce({ tenant, reason, sessions: [], clientSessions }, events, tx);
     }, outer);
@@ -79,9 +83,10 @@ export class SessionEnder {
     const clientSessions = await this.clientSessions.deleteByOPSessions(tenant, handles, tx);
     await this.sessions.delete(tenant, handles, tx);
 
-    const clientsOf = clientIdsByHandle(clientSessions);
+    const joinsOf = joinsByHandle(clientSessions);
     const events = sessions.map(({ handle, sub }) => {
-      const detail = { reason, client_ids: clientsOf.get(handle) ?? [] };
+      const joins = joinsOf.get(handle) ?? [];
+      const detail = { reason, client_ids: joins.map(({ client_id }) => client_id), client_sessions: joins };
       return { type: 'session.ended', sub, sessionHandle: handle, actor, detail };
     });
     return this.announce({ tenant, reason, sessions, clientSessions }, events, tx);
@@ -95,10 +100,12 @@ export class SessionEnder {
   }
 }
 
-function clientIdsByHandle(clientSessions: ClientSession[]): Map<string, string[]> {
-  const grouped = new Map<string, string[]>();
-  for (const { sessionHandle, clientId } of clientSessions) {
-    grouped.set(sessionHandle, [...(grouped.get(sessionHandle) ?? []), clientId]);
+/** Joining is not audited, to keep silent SSO cheap, so the end records when each client joined. */
+function joinsByHandle(clientSessions: ClientSession[]): Map<string, Join[]> {
+  const grouped = new Map<string, Join[]>();
+  for (const { sessionHandle, clientId, sid, createdAt } of clientSessions) {
+    const join = { client_id: clientId, sid, joined_at: createdAt.toISOString() };
+    grouped.set(sessionHandle, [...(grouped.get(sessionHandle) ?? []), join]);
   }
   return grouped;
 }

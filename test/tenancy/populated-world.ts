@@ -29,6 +29,10 @@ async function useEveryFeature(world) {
                             refusals, lease, created_at, next_attempt_at, give_up_at)
     SELECT tenant_id, gen_random_uuid(), session_handle, sid, sub, client_id, receiver, reason, 'pending', 0,
            0, gen_random_uuid(), now(), now() + '1 hour', give_up_at FROM deliveries;
+    INSERT INTO deliveries (tenant_id, id, session_handle, sid, sub, client_id, receiver, reason, status, attempts,
+                            refusals, created_at, give_up_at, expires_at)
+    SELECT tenant_id, gen_random_uuid(), session_handle, sid, sub, client_id, receiver, reason, 'failed', 3,
+           3, now(), give_up_at, expires_at FROM deliveries WHERE status = 'delivered';
     INSERT INTO totp_factors VALUES ('acme', 'sub-ana', 'seed', 1, ARRAY['code'::bytea], now());
     INSERT INTO totp_enrolments SELECT tenant_id, sub, handle, 'seed', expires_at FROM op_sessions;
     INSERT INTO throttle_counters VALUES ('acme', 'counter', 3, now() + '1 hour');

@@ -167,6 +167,7 @@ export function argumentsFor(acme, cookie, now) {
       find: [sent.id, now],
       findAttempts: [sent],
       reopen: [sent.id, now, later],
+      reopenFailed: [clientId, range, { now, giveUpAt: later }],
     },
     OPSessionRepository: {
       save: [session],

@@ -2,10 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { Clock, secondsAfter } from '../../config/clock.js';
 import { validated } from '../../config/validation.js';
 import { Database } from '../../database/database.js';
+import type { Transaction } from '../../database/transaction.js';
 import { AuditTrail } from '../../events/audit-trail.js';
 import { notFound } from '../../http/oauth.error.js';
 import { DeliveryDispatcher } from '../../logout/delivery-dispatcher.js';
-import { LedgerRepository } from '../../logout/ledger.repository.js';
+import { LedgerRepository, type Reopened } from '../../logout/ledger.repository.js';
 import type { Tenant } from '../../tenants/tenant.js';
 import { UUID_PATTERN } from '../identifiers.js';
 import { type Page, Pager } from '../pager.js';
@@ -18,6 +19,7 @@ import {
 } from './delivery.view.js';
 
 const NO_DELIVERY = 'there is no such delivery';
+const REPLAY_BATCH = 1000;
 
 @Injectable()
 export class DeliveryAdminService {
@@ -55,11 +57,38 @@ export class DeliveryAdminService {
       await this.ledger.reopen(tenant, id, now, secondsAfter(now, tenant.settings.logout.retry_window_seconds), tx);
       const delivery = await this.ledger.find(tenant, id, now, tx);
       if (!delivery) throw notFound(NO_DELIVERY);
-      const { sub, clientId, sessionHandle } = delivery;
-      const detail = { id: delivery.id };
-      await this.audit.record(tenant, { type: 'delivery.replayed', sub, clientId, sessionHandle, actor, detail }, tx);
-      tx.afterCommit(() => this.dispatcher.wake(tenant.id, clientId));
+      await this.announce(tenant, delivery.clientId, [delivery], actor, tx);
       return showDelivery(delivery);
     });
+  }
+
+  /** Replays all of a client's failures, a batch to a commit. One that fails again meanwhile is not taken twice. */
+  async replayFailed(tenant: Tenant, clientId: string, actor: string): Promise<void> {
+    for (let after = 0n; ;) {
+      const batch = await this.database.transaction(async (tx) => {
+        const now = this.clock.now();
+        const times = { now, giveUpAt: secondsAfter(now, tenant.settings.logout.retry_window_seconds) };
+        const range = { after: String(after), limit: REPLAY_BATCH };
+        const reopened = await this.ledger.reopenFailed(tenant, clientId, range, times, tx);
+        if (reopened.length > 0) await this.announce(tenant, clientId, reopened, actor, tx);
+        return reopened;
+      });
+      if (batch.length < REPLAY_BATCH) return;
+      for (const { serial } of batch) if (BigInt(serial) > after) after = BigInt(serial);
+    }
+  }
+
+  private async announce(
+    tenant: Tenant,
+    clientId: string,
+    reopened: Reopened[],
+    actor: string,
+    tx: Transaction,
+  ): Promise<void> {
+    const events = reopened.map(({ id, sub, sessionHandle }) => {
+      return { type: 'delivery.replayed', sub, clientId, sessionHandle, actor, detail: { id } };
+    });
+    await this.audit.record(tenant, events, tx);
+    tx.afterCommit(() => this.dispatcher.wake(tenant.id, clientId));
   }
 }

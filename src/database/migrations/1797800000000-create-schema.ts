@@ -178,6 +178,7 @@ const LOGOUT = `
   CREATE INDEX deliveries_owed ON deliveries (created_at) WHERE status = 'pending';
   CREATE INDEX deliveries_in_order ON deliveries (tenant_id, serial);
   CREATE INDEX deliveries_undelivered ON deliveries (tenant_id, status, serial) WHERE status <> 'delivered';
+  CREATE INDEX deliveries_failed ON deliveries (tenant_id, client_id, serial) WHERE status = 'failed';
   CREATE INDEX deliveries_by_session ON deliveries (tenant_id, session_handle);
   CREATE INDEX deliveries_by_user ON deliveries (tenant_id, sub, serial);
   CREATE INDEX deliveries_by_client ON deliveries (tenant_id, client_id, serial);
