@@ -5,6 +5,7 @@ import { AuthorizationModule } from './authorization/authorization.module.js';
 import type { Clock } from './config/clock.js';
 import { ConfigModule } from './config/config.module.js';
 import { readVariables, type Variables } from './config/env-file.js';
+import { ConsoleModule } from './console/console.module.js';
 import { DatabaseModule } from './database/database.module.js';
 import type { HostSchema } from './database/migrate.js';
 import { DiscoveryModule } from './discovery/discovery.module.js';
@@ -31,6 +32,7 @@ export class ProviderModule {
         HttpModule,
         HealthModule,
         AdminModule,
+        ConsoleModule,
         DiscoveryModule,
         AuthorizationModule,
         AccountModule,

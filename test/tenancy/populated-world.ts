@@ -23,6 +23,8 @@ async function useEveryFeature(world) {
   await browser.submit(await browser.open(world.app('mail').authorizeUrl()));
   world.cookie = browser.cookie(wiki.issuer, 'IDP_IDENTITY').value;
   await api.post('/acme/users', { username: 'only-at-acme', sub: 'only-at-acme' });
+  await api.post('/acme/users', { username: 'gone', sub: 'gone' });
+  await api.delete('/acme/users/gone');
   await api.post('/acme/tokens', { name: 'ours' });
   await provider.sql(`
     INSERT INTO deliveries (tenant_id, id, session_handle, sid, sub, client_id, receiver, reason, status, attempts,
@@ -33,6 +35,8 @@ async function useEveryFeature(world) {
                             refusals, created_at, give_up_at, expires_at)
     SELECT tenant_id, gen_random_uuid(), session_handle, sid, sub, client_id, receiver, reason, 'failed', 3,
            3, now(), give_up_at, expires_at FROM deliveries WHERE status = 'delivered';
+    INSERT INTO events (tenant_id, type, at, sub, session_handle, detail, expires_at)
+    SELECT tenant_id, type, at, sub, gen_random_uuid(), detail, expires_at FROM events WHERE type = 'session.ended';
     INSERT INTO totp_factors VALUES ('acme', 'sub-ana', 'seed', 1, ARRAY['code'::bytea], now());
     INSERT INTO totp_enrolments SELECT tenant_id, sub, handle, 'seed', expires_at FROM op_sessions;
     INSERT INTO throttle_counters VALUES ('acme', 'counter', 3, now() + '1 hour');

@@ -4,8 +4,9 @@ import { isForeignKeyViolation } from '../../src/database/database-errors.js';
 import { Database } from '../../src/database/database.js';
 import { TenantService } from '../../src/tenants/tenant.service.js';
 import { modulesOf } from '../admin/route-table.js';
+import { ACROSS_TENANTS } from './across-tenants.js';
 import { usePopulatedWorld } from './populated-world.js';
-import { ACROSS_TENANTS, argumentsFor } from './repository-calls.js';
+import { argumentsFor } from './repository-calls.js';
 
 const world = usePopulatedWorld();
 
@@ -43,7 +44,7 @@ test('every repository method is tried below, or is listed as one that takes no 
   const excused = Object.values(ACROSS_TENANTS).flat();
   const isExcused = (name) => excused.includes(name) || excused.includes(name.replace(/\w+$/, '*'));
   const missing = methods().filter(({ name, args }) => !args && !isExcused(name));
-  // Add each to repository-calls.ts.
+  // Add each to repository-calls.ts, or to across-tenants.ts.
   expect(missing.map(({ name }) => name)).toEqual([]);
 });
 

@@ -1,33 +1,6 @@
 const bytes = (hex) => Buffer.from(hex.slice(2), 'hex');
 const NEW_ID = '00000000-0000-4000-8000-000000000000';
 
-/** Methods that take no tenant, and why they need none. */
-export const ACROSS_TENANTS = {
-  'the installation owns these rows': ['DataKeyRepository.*'],
-  'its rows are the tenants themselves': ['TenantRepository.*'],
-  'a worker looks for work': [
-    'KeyScheduleRepository.*',
-    'OutboxRepository.findDueReceivers',
-    'RemovalRepository.findRemoved',
-    'RemovalRepository.findTables',
-    'SweepRepository.findBulkEnds',
-    'SweepRepository.findExpired',
-  ],
-  'the config file spans tenants': [
-    'ProvisioningRepository.clients',
-    'ProvisioningRepository.tenants',
-    'ProvisioningRepository.unrecordedUsers',
-  ],
-  'metrics count for the whole installation': ['BacklogRepository.measure'],
-  'it touches no rows': ['ImportRepository.begin'],
-  'it is private': [
-    'ClientSessionRepository.live',
-    'OPSessionRepository.all',
-    'OPSessionRepository.live',
-    'TotpRepository.write',
-  ],
-};
-
 /**
  * For each method, the arguments after the tenant that reach acme's rows. A row that is passed in claims to be acme's.
  * A transaction is always added as the last argument.
@@ -150,6 +123,14 @@ export function argumentsFor(acme, cookie, now) {
     EventRepository: {
       insert: [[{ tenantId, type: 'new', at: now, detail: {} }], later],
       list: [{ sub }, range, now],
+    },
+    FiguresRepository: {
+      totals: [now],
+      buckets: [new Date(0), 3600],
+      health: [[clientId], now],
+      debts: [sub, now],
+      untold: [sub, now],
+      deletedUsers: ['gone', now],
     },
     GrantRepository: {
       redeem: [clientOf(unused), redemption, issue],

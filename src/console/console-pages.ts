@@ -1,0 +1,91 @@
+import { Injectable } from '@nestjs/common';
+import type { Response } from 'express';
+import { deviceName } from '../account/device.js';
+import type { Person } from '../account/person.js';
+import type { ClientView } from '../admin/clients/client.view.js';
+import { ClientDirectory } from '../clients/client-directory.js';
+import { Catalogues } from '../http/pages/catalogues.js';
+import { Pages } from '../http/pages/pages.js';
+import { View } from '../http/pages/view.js';
+import { parametersOf } from '../http/parameters.js';
+import { redirect } from '../http/responses.js';
+import { UserRepository } from '../users/user.repository.js';
+import { CAPS } from './figures.repository.js';
+import { count, duration, type Notice, NOTICES, plural, REASONS } from './wording.js';
+
+/** A path under the console, and its query. */
+export type Place = [path: string, query?: Record<string, string | undefined>];
+
+export type Section = 'Overview' | 'Users' | 'Sessions' | 'Applications' | 'Deliveries';
+
+interface Frame {
+  title: string;
+  section: Section;
+  status?: number;
+  /** The users and clients whose names the page prints. */
+  mentions?: readonly { sub?: string | null; client_id?: string | null }[];
+}
+
+const STATUS = new View(import.meta.url, 'status');
+const PARTS = [
+  STATUS,
+  ...['frame', 'pager', 'fields', 'health-table', 'session-table', 'delivery-table'].map(
+    (name) => new View(import.meta.url, name, [STATUS]),
+  ),
+];
+
+export function consoleView(name: string, ...ownParts: string[]): View<object> {
+  return new View(import.meta.url, name, [...PARTS, ...ownParts.map((part) => new View(import.meta.url, part))]);
+}
+
+const SECRET = consoleView('secret');
+
+/** Sends the console's pages, which are in English whatever the browser asks for. */
+@Injectable()
+export class ConsolePages {
+  constructor(
+    private readonly pages: Pages,
+    private readonly clients: ClientDirectory,
+    private readonly users: UserRepository,
+    catalogues: Catalogues,
+  ) {
+    catalogues.add({ en: { 'console.name': 'Console' }, ja: { 'console.name': '管理コンソール' } });
+  }
+
+  async send(response: Response, person: Person, view: View<object>, data: object, frame: Frame): Promise<void> {
+    const { title, section, status, mentions = [] } = frame;
+    const done = (await parametersOf(response.req)).peek('done');
+    const tools = {
+      ...{ person, section, title, count, plural, duration, deviceName, reasons: REASONS, caps: CAPS },
+      ...(await this.names(person, mentions)),
+      notice: Object.entries(NOTICES).find(([key]) => key === done)?.[1],
+      to: (...place: Place) => addressOf(person, place),
+    };
+    const options = { ...person.pageOptions, uiLocales: ['en'], title, status, wide: true };
+    this.pages.send(response, view, { ...tools, ...data }, options);
+  }
+
+  done(response: Response, person: Person, [path, query]: Place, done: Notice): void {
+    redirect(response, addressOf(person, [path, { ...query, done }]));
+  }
+
+  /** In the answer to the post itself: only its hash is stored, so no later page could show it. */
+  showSecret(response: Response, person: Person, client: ClientView): Promise<void> {
+    return this.send(response, person, SECRET, { client }, { title: 'Client secret', section: 'Applications' });
+  }
+
+  /** What has been deleted goes by its id. */
+  private async names({ tenant }: Person, mentions: NonNullable<Frame['mentions']>): Promise<object> {
+    const subs = [...new Set(mentions.flatMap(({ sub }) => sub ?? []))];
+    const users = new Map((await this.users.findBySubs(tenant, subs)).map(({ sub, username }) => [sub, username]));
+    const clients = new Map<string, string | undefined>();
+    for (const id of new Set(mentions.flatMap(({ client_id }) => client_id ?? []))) {
+      clients.set(id, (await this.clients.find(tenant, id))?.name);
+    }
+    return { userName: (sub: string) => users.get(sub) ?? sub, clientName: (id: string) => clients.get(id) ?? id };
+  }
+}
+
+function addressOf(person: Person, [path, query]: Place): string {
+  return person.url(`/console${path}`, query);
+}

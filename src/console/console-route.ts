@@ -1,0 +1,41 @@
+import { applyDecorators, type ArgumentsHost, Catch, type ExceptionFilter, UseFilters } from '@nestjs/common';
+import type { Response } from 'express';
+import type { Person } from '../account/person.js';
+import { MissingRoleError, SignedIn } from '../account/signed-in.guard.js';
+import { Pages } from '../http/pages/pages.js';
+import { View } from '../http/pages/view.js';
+import { requestTenant, TenantPages } from '../tenants/tenant.guard.js';
+
+export const ADMIN_ROLE = 'lockstep:admin';
+
+const NO_ROLE = new View(import.meta.url, 'no-role');
+
+@Catch(MissingRoleError)
+class MissingRoleFilter implements ExceptionFilter {
+  constructor(private readonly pages: Pages) {}
+
+  catch({ role, username, status }: MissingRoleError, host: ArgumentsHost): void {
+    const response = host.switchToHttp().getResponse<Response>();
+    const { issuer } = requestTenant.of(response.req);
+    this.pages.send(
+      response,
+      NO_ROLE,
+      { role, username, issuer },
+      { status, title: 'console.name', uiLocales: ['en'] },
+    );
+  }
+}
+
+/** A controller under `/{tenant}/console`. Ids travel in the query: a `sub` or a client id may be `..` or hold a `/`. */
+export function ConsoleController(): ClassDecorator {
+  return applyDecorators(
+    TenantPages('console'),
+    SignedIn({ name: 'console.name', home: '/console', role: ADMIN_ROLE }),
+    UseFilters(MissingRoleFilter),
+  );
+}
+
+/** For the audit trail. A name can change hands, so the `sub` goes with it. */
+export function actorOf({ user }: Person): string {
+  return `user ${user.username} (${user.sub})`;
+}

@@ -1,0 +1,31 @@
+import { Module } from '@nestjs/common';
+import { SignedInModule } from '../account/signed-in.module.js';
+import { AdminModule } from '../admin/admin.module.js';
+import { AuthenticationModule } from '../authentication/authentication.module.js';
+import { ClientsModule } from '../clients/clients.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { Actions } from './actions.js';
+import { ApplicationsController } from './applications.controller.js';
+import { ConfirmController } from './confirm.controller.js';
+import { ConsolePages } from './console-pages.js';
+import { DeliveriesController } from './deliveries.controller.js';
+import { FiguresRepository } from './figures.repository.js';
+import { FiguresService } from './figures.service.js';
+import { OverviewController } from './overview.controller.js';
+import { SessionsController } from './sessions.controller.js';
+import { StandingService } from './standing.service.js';
+import { UsersController } from './users.controller.js';
+
+@Module({
+  imports: [SignedInModule, AdminModule, AuthenticationModule, ClientsModule, UsersModule],
+  controllers: [
+    OverviewController,
+    UsersController,
+    SessionsController,
+    ApplicationsController,
+    DeliveriesController,
+    ConfirmController,
+  ],
+  providers: [ConsolePages, FiguresRepository, FiguresService, StandingService, Actions],
+})
+export class ConsoleModule {}

@@ -1,0 +1,141 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../database/database.js';
+import { Statement } from '../database/statement.js';
+import type { DeliveryStatus } from '../logout/delivery.entity.js';
+import { SESSION_IS_LIVE } from '../sessions/session-sql.js';
+import type { TenantRef } from '../tenants/tenant.js';
+
+/** How many rows each figure reads at most, so that a page costs the same however large the tables grow. */
+export const CAPS = { total: 10_000, chart: 20_000, perClient: 1000, recent: 100, deletions: 10_000 } as const;
+
+export interface Totals {
+  sessions: number;
+  pending: number;
+  failed: number;
+}
+
+/** The deliveries that were created in one step of time, by what has become of them. */
+export type Bucket = Record<DeliveryStatus | 'step', number>;
+
+export interface Health {
+  client_id: string;
+  pending: number;
+  failed: number;
+  /** The rest are of its latest `CAPS.recent` deliveries. */
+  recent: number;
+  delivered: number;
+  medianMs: number | null;
+  lastDeliveredAt: Date | null;
+  lastError: string | null;
+}
+
+export interface Debts {
+  /** Sessions that are dead, and whose deliveries the sweeper has yet to write. */
+  unswept: number;
+  pending: number;
+  failed: number;
+}
+
+export interface Untold {
+  client_id: string;
+  sessions: number;
+  lastEndedAt: Date;
+}
+
+const KEPT = `tenant_id = :tenantId AND (expires_at IS NULL OR expires_at > :now)`;
+
+// The order makes the planner walk the index and stop, where it might otherwise scan the table in hope.
+const counted = (rows: string, order: string, cap: number): string =>
+  `(SELECT count(*)::int FROM (SELECT FROM ${rows} ORDER BY ${order} LIMIT ${cap}) capped)`;
+
+const TOTALS = new Statement(`
+  SELECT ${counted(`op_sessions s WHERE tenant_id = :tenantId AND ${SESSION_IS_LIVE}`, 'serial DESC', CAPS.total)} AS sessions,
+         ${counted(`deliveries WHERE ${KEPT} AND status = 'pending'`, 'serial DESC', CAPS.total)} AS pending,
+         ${counted(`deliveries WHERE ${KEPT} AND status = 'failed'`, 'serial DESC', CAPS.total)} AS failed`);
+
+const BUCKETS = new Statement(`
+  SELECT floor(extract(epoch FROM created_at - :since::timestamptz) / :stepSeconds::int)::int AS step,
+         count(*) FILTER (WHERE status = 'delivered')::int AS delivered,
+         count(*) FILTER (WHERE status = 'pending')::int AS pending,
+         count(*) FILTER (WHERE status = 'failed')::int AS failed
+  FROM (
+    SELECT created_at, status FROM deliveries WHERE tenant_id = :tenantId ORDER BY serial DESC LIMIT ${CAPS.chart}
+  ) latest
+  WHERE created_at >= :since GROUP BY 1 ORDER BY 1`);
+
+const OF_CLIENT = `deliveries WHERE ${KEPT} AND client_id = c.id`;
+
+const HEALTH = new Statement(`
+  SELECT c.id AS client_id, latest.*,
+         ${counted(`${OF_CLIENT} AND status = 'pending'`, 'next_attempt_at', CAPS.perClient)} AS pending,
+         ${counted(`${OF_CLIENT} AND status = 'failed'`, 'serial DESC', CAPS.perClient)} AS failed
+  FROM unnest(:clientIds::text[]) c(id), LATERAL (
+    SELECT count(*)::int AS recent, count(delivered_at)::int AS delivered, max(delivered_at) AS "lastDeliveredAt",
+           percentile_cont(0.5) WITHIN GROUP (ORDER BY extract(epoch FROM delivered_at - created_at) * 1000) AS "medianMs",
+           (array_agg(last_error ORDER BY serial DESC) FILTER (WHERE last_error IS NOT NULL))[1] AS "lastError"
+    FROM (
+      SELECT serial, created_at, delivered_at, last_error FROM deliveries
+      WHERE ${KEPT} AND (client_id, serial) > (c.id, 0) AND client_id <= c.id
+      ORDER BY client_id DESC, serial DESC LIMIT ${CAPS.recent}
+    ) d
+  ) latest`);
+
+// A verdict must miss nothing, so these two read all of one user's rows.
+const DEBTS = new Statement(`
+  SELECT (SELECT count(*)::int FROM op_sessions s WHERE tenant_id = :tenantId AND sub = :sub AND NOT ${SESSION_IS_LIVE}) AS unswept,
+         count(*) FILTER (WHERE status = 'pending')::int AS pending,
+         count(*) FILTER (WHERE status = 'failed')::int AS failed
+  FROM deliveries WHERE ${KEPT} AND sub = :sub`);
+
+const UNTOLD = new Statement(`
+  SELECT j.client_id, count(*)::int AS sessions, max(e.at) AS "lastEndedAt"
+  FROM events e, jsonb_to_recordset(COALESCE(
+    e.detail->'client_sessions', jsonb_build_array(e.detail || jsonb_build_object('client_id', e.client_id))
+  )) AS j(client_id text, sid uuid)
+  WHERE e.tenant_id = :tenantId AND e.sub = :sub AND e.type IN ('session.ended', 'client_session.ended')
+    AND e.expires_at > :now AND j.sid IS NOT NULL AND NOT EXISTS (
+      SELECT FROM deliveries d WHERE d.tenant_id = :tenantId AND d.session_handle = e.session_handle AND d.sid = j.sid
+    )
+  GROUP BY 1 ORDER BY 1`);
+
+const DELETED_USERS = new Statement(`
+  SELECT DISTINCT sub, detail->>'username' AS username FROM (
+    SELECT sub, detail FROM events WHERE ${KEPT} AND type = 'user.deleted' ORDER BY serial DESC LIMIT ${CAPS.deletions}
+  ) e
+  WHERE starts_with(lower(detail->>'username'), lower(:prefix))
+    AND NOT EXISTS (SELECT FROM users u WHERE u.tenant_id = :tenantId AND u.sub = e.sub)
+  ORDER BY 2 LIMIT 50`);
+
+/** What the console shows that no list of the admin API gives. */
+@Injectable()
+export class FiguresRepository {
+  constructor(private readonly database: Database) {}
+
+  async totals(tenant: TenantRef, now: Date): Promise<Totals> {
+    const [totals] = await this.database.run<Totals>(TOTALS, { tenantId: tenant.id, now });
+    return totals as Totals;
+  }
+
+  /** Steps with no delivery are left out. */
+  buckets(tenant: TenantRef, since: Date, stepSeconds: number): Promise<Bucket[]> {
+    return this.database.run(BUCKETS, { tenantId: tenant.id, since, stepSeconds });
+  }
+
+  health(tenant: TenantRef, clientIds: string[], now: Date): Promise<Health[]> {
+    return this.database.run(HEALTH, { tenantId: tenant.id, clientIds, now });
+  }
+
+  async debts(tenant: TenantRef, sub: string, now: Date): Promise<Debts> {
+    const [debts] = await this.database.run<Debts>(DEBTS, { tenantId: tenant.id, sub, now });
+    return debts as Debts;
+  }
+
+  /** The clients that took part in a user's ended sessions and were owed nothing, for want of a back channel. */
+  untold(tenant: TenantRef, sub: string, now: Date): Promise<Untold[]> {
+    return this.database.run(UNTOLD, { tenantId: tenant.id, sub, now });
+  }
+
+  deletedUsers(tenant: TenantRef, prefix: string, now: Date): Promise<{ sub: string; username: string }[]> {
+    return this.database.run(DELETED_USERS, { tenantId: tenant.id, prefix, now });
+  }
+}

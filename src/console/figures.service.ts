@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import type { ClientView } from '../admin/clients/client.view.js';
+import { Clock } from '../config/clock.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { type Chart, chartOf, type Range, startOf } from './chart.js';
+import { FiguresRepository, type Health, type Totals } from './figures.repository.js';
+
+/** Worst first. */
+const STATES = ['failing', 'waiting', 'no_channel', 'healthy', 'quiet'] as const;
+
+export type ClientHealth = Health & { client: ClientView; state: (typeof STATES)[number] };
+
+@Injectable()
+export class FiguresService {
+  constructor(
+    private readonly figures: FiguresRepository,
+    private readonly clock: Clock,
+  ) {}
+
+  totals(tenant: Tenant): Promise<Totals> {
+    return this.figures.totals(tenant, this.clock.now());
+  }
+
+  async chart(tenant: Tenant, range: Range): Promise<Chart> {
+    const since = startOf(range, this.clock.now());
+    return chartOf(range, since, await this.figures.buckets(tenant, since, range.stepSeconds));
+  }
+
+  /** Those that need attention come first. */
+  async health(tenant: Tenant, clients: ClientView[]): Promise<ClientHealth[]> {
+    const ids = clients.map(({ client_id }) => client_id);
+    const rows = new Map((await this.figures.health(tenant, ids, this.clock.now())).map((row) => [row.client_id, row]));
+    return clients
+      .flatMap((client) => {
+        const health = rows.get(client.client_id);
+        return health ? { ...health, client, state: stateOf(client, health) } : [];
+      })
+      .sort((one, other) => STATES.indexOf(one.state) - STATES.indexOf(other.state));
+  }
+}
+
+function stateOf(client: ClientView, { failed, pending, recent }: Health): ClientHealth['state'] {
+  if (failed > 0) return 'failing';
+  if (pending > 0) return 'waiting';
+  const signsUsersIn = client.grant_types?.includes('authorization_code') ?? true;
+  if (signsUsersIn && !client.backchannel_logout_uri) return 'no_channel';
+  return recent > 0 ? 'healthy' : 'quiet';
+}

@@ -1,0 +1,113 @@
+import { InvalidInputError } from '../config/validation.js';
+import { OAuthError } from '../http/oauth.error.js';
+import type { Parameters } from '../http/parameters.js';
+import { sha256 } from '../keys/opaque-secret.js';
+
+export interface Field {
+  /** Its key in the admin API. */
+  name: string;
+  label: string;
+  /** `lines` is a list typed one to a line, and `set` a list ticked from `options`. */
+  kind: 'text' | 'password' | 'lines' | 'flag' | 'choice' | 'set';
+  hint?: string;
+  /** A heading that begins with this field. */
+  group?: string;
+  options?: Record<string, string>;
+  /** What holds while nothing is stored. */
+  initial?: boolean | string[];
+  required?: boolean;
+}
+
+interface Entry extends Field {
+  text: string;
+  /** A digest of the text that the form first showed. */
+  was: string | undefined;
+  error?: string;
+}
+
+/**
+ * A form over an admin resource. It yields only the fields that the person changed, so it can neither lose a setting
+ * that it does not show nor undo what someone else changed while it lay open.
+ */
+export class Form {
+  /** What is wrong that belongs to no field of the form. */
+  readonly problems: string[] = [];
+
+  private constructor(readonly entries: Entry[]) {}
+
+  static showing(fields: Field[], stored: object = {}): Form {
+    const values = new Map<string, string | string[] | boolean | undefined>(Object.entries(stored));
+    return new Form(
+      fields.map((field) => {
+        const text = [values.get(field.name) ?? field.initial ?? []].flat().filter(Boolean).join('\n');
+        return { ...field, text, was: digestOf(field, text) };
+      }),
+    );
+  }
+
+  static posted(fields: Field[], form: Parameters): Form {
+    return new Form(
+      fields.map((field) => {
+        const was = form.get(`was.${field.name}`);
+        try {
+          const text = form.all(field.name, Infinity).join('\n');
+          return { ...field, text, was, ...(field.required && !text.trim() && { error: 'This is required.' }) };
+        } catch {
+          return { ...field, text: '', was, error: 'This held a character that cannot be stored.' };
+        }
+      }),
+    );
+  }
+
+  get hasErrors(): boolean {
+    return this.problems.length > 0 || this.entries.some(({ error }) => error);
+  }
+
+  /** Hands `save` the changes as a merge patch. Gives nothing if they are refused, and then holds the reasons. */
+  async submit<Saved>(save: (patch: Record<string, unknown>) => Promise<Saved>): Promise<Saved | undefined> {
+    if (this.hasErrors) return undefined;
+    const changed = this.entries.filter(
+      (entry) => entry.was !== undefined && entry.was !== digestOf(entry, entry.text),
+    );
+    try {
+      return await save(Object.fromEntries(changed.map((entry) => [entry.name, valueOf(entry)])));
+    } catch (error) {
+      if (error instanceof InvalidInputError) {
+        for (const { path, message } of error.problems) this.blame(path, message);
+      } else if (error instanceof OAuthError && error.status === 409) {
+        const taken = this.entries.find(({ name }) => error.message.endsWith(`has this ${name}`));
+        if (taken) taken.error = 'This is already taken.';
+        else this.problems.push(error.message);
+      } else throw error;
+      return undefined;
+    }
+  }
+
+  private blame(path: string, message: string): void {
+    const [name, position] = path.split(/[[\]]/);
+    const entry = this.entries.find((each) => each.name === name);
+    const sentence = `${position ? `Entry ${Number(position) + 1}` : 'This'} ${message}.`;
+    if (entry) entry.error = entry.error ? `${entry.error} ${sentence}` : sentence;
+    else this.problems.push(`${path} ${message}`);
+  }
+}
+
+function linesOf(text: string): string[] {
+  return text
+    .split(/[\r\n]+/)
+    .map((line) => line.trim())
+    .filter(Boolean);
+}
+
+function valueOf({ kind, text }: Entry): unknown {
+  if (kind === 'flag') return text !== '';
+  if (kind === 'lines' || kind === 'set') return linesOf(text);
+  return (kind === 'password' ? text : text.trim()) || null;
+}
+
+/** Blind to what a browser changes by itself: line ends, and the order of ticked boxes. */
+function digestOf({ kind }: Field, text: string): string {
+  const lines = kind === 'set' ? linesOf(text).sort() : linesOf(text);
+  const plain = kind === 'lines' || kind === 'set' ? lines.join('\n') : text.replace(/[\r\n]/g, '');
+  return sha256(plain).toString('base64url');
+}

@@ -1,0 +1,94 @@
+import { Injectable } from '@nestjs/common';
+import { DeliveryAdminService } from '../admin/deliveries/delivery-admin.service.js';
+import type { DeliveryView } from '../admin/deliveries/delivery.view.js';
+import { EventAdminService } from '../admin/events/event-admin.service.js';
+import type { EventView } from '../admin/events/event.view.js';
+import { GrantAdminService } from '../admin/grants/grant-admin.service.js';
+import type { GrantView } from '../admin/grants/grant.view.js';
+import type { Page } from '../admin/pager.js';
+import { SessionAdminService } from '../admin/sessions/session-admin.service.js';
+import type { SessionView } from '../admin/sessions/session.view.js';
+import { UserAdminService } from '../admin/users/user-admin.service.js';
+import type { UserView } from '../admin/users/user.view.js';
+import { Clock } from '../config/clock.js';
+import type { Tenant } from '../tenants/tenant.js';
+import { SUB } from '../users/user.input.js';
+import { type Debts, FiguresRepository, type Untold } from './figures.repository.js';
+import { unlessMissing } from './unless-missing.js';
+
+interface Facts {
+  sub: string;
+  name: string;
+  /** None once they have been deleted. */
+  user: UserView | undefined;
+  sessions: Page<SessionView>;
+  grants: GrantView[];
+  debts: Debts;
+  untold: Untold[];
+  deliveries: DeliveryView[];
+  ends: EventView[];
+}
+
+export type Standing = Facts & { verdict: 'in' | 'failed' | 'owed' | 'unconfirmed' | 'out' };
+
+type Match = Pick<UserView, 'sub' | 'username'> & Partial<UserView>;
+
+const RECENT = 10;
+
+/** Answers "this person left: are they out of everything?" */
+@Injectable()
+export class StandingService {
+  constructor(
+    private readonly users: UserAdminService,
+    private readonly sessions: SessionAdminService,
+    private readonly grants: GrantAdminService,
+    private readonly deliveries: DeliveryAdminService,
+    private readonly events: EventAdminService,
+    private readonly figures: FiguresRepository,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Read in the order in which an end moves things along, so that one under way is counted twice rather than missed. */
+  async of(tenant: Tenant, sub: string): Promise<Standing | undefined> {
+    if (!SUB.test(sub)) return undefined;
+    const user = await unlessMissing(this.users.read(tenant, sub));
+    const sessions = await this.sessions.list(tenant, { sub });
+    const [grants, debts, untold, { items: deliveries }, { items: ends }, deletions] = await Promise.all([
+      unlessMissing(this.grants.list(tenant, sub)),
+      this.figures.debts(tenant, sub, this.clock.now()),
+      this.figures.untold(tenant, sub, this.clock.now()),
+      this.deliveries.list(tenant, { sub, limit: RECENT }),
+      this.events.list(tenant, { sub, type: 'session.ended', limit: RECENT }),
+      this.events.list(tenant, { sub, type: 'user.deleted', limit: 1 }),
+    ]);
+    const [deletion] = deletions.items;
+    if (!user && !deletion && deliveries.length === 0) return undefined;
+    const name = user?.username ?? (deletion?.detail.username as string | undefined) ?? sub;
+    const facts = { sub, name, user, sessions, grants: grants?.items ?? [], debts, untold, deliveries, ends };
+    return { ...facts, verdict: verdictOf(facts) };
+  }
+
+  /** By the beginning of a username, or by a whole `sub`. A match without `created_at` has been deleted. */
+  async search(tenant: Tenant, text: string | undefined, cursor: string | undefined): Promise<Page<Match>> {
+    const page = await this.users.list(tenant, { username_prefix: text, cursor });
+    if (text === undefined || cursor !== undefined) return page;
+    const exact = await this.of(tenant, text);
+    const deleted = await this.figures.deletedUsers(tenant, text, this.clock.now());
+    const matches = [...(exact ? [exact.user ?? { sub: text, username: exact.name }] : []), ...page.items, ...deleted];
+    return { ...page, items: [...new Map(matches.map((match) => [match.sub, match])).values()] };
+  }
+
+  /** Disabling comes first: its commit ends the sessions, and after it nothing new can be granted. */
+  async offboard(tenant: Tenant, sub: string, actor: string): Promise<void> {
+    await this.users.update(tenant, sub, { disabled: true }, actor);
+    await this.grants.revoke(tenant, sub, {}, actor);
+  }
+}
+
+function verdictOf({ user, sessions, grants, debts, untold }: Facts): Standing['verdict'] {
+  const hasOfflineGrant = grants.some(({ type }) => type === 'offline_grant');
+  if ((user && !user.disabled) || sessions.items.length > 0 || hasOfflineGrant) return 'in';
+  if (debts.failed > 0) return 'failed';
+  if (debts.pending + debts.unswept > 0) return 'owed';
+  return untold.length > 0 ? 'unconfirmed' : 'out';
+}

@@ -1,0 +1,51 @@
+import type { DeliveryView } from '../admin/deliveries/delivery.view.js';
+import type { EventView } from '../admin/events/event.view.js';
+import type { SessionView } from '../admin/sessions/session.view.js';
+import type { Join } from '../sessions/session-ender.js';
+
+export interface Moment {
+  kind: 'signed_in' | 'joined' | 'ended' | 'left' | 'replayed' | 'delivery' | 'untold';
+  at: string;
+  client_id?: string | null;
+  event?: EventView;
+  delivery?: DeliveryView;
+}
+
+const KINDS: Partial<Record<string, Moment['kind']>> = {
+  'sign_in.succeeded': 'signed_in',
+  'session.ended': 'ended',
+  'client_session.ended': 'left',
+  'delivery.replayed': 'replayed',
+};
+
+/** A session's story, oldest first. Once it has ended, its events and deliveries are all that is left of it. */
+export function timelineOf(live: SessionView | undefined, events: EventView[], deliveries: DeliveryView[]): Moment[] {
+  const recorded = [...events].reverse().flatMap((event): Moment[] => {
+    const kind = KINDS[event.type];
+    return kind ? [{ kind, at: event.at, client_id: event.client_id, event }] : [];
+  });
+  const past = events.flatMap((event) => joinsOf(event).map((join) => ({ ...join, endedAt: event.at })));
+  const present = (live?.client_sessions ?? []).map(({ client_id, created_at }) => ({
+    client_id,
+    joined_at: created_at,
+  }));
+  const joined = [...past, ...present].map(({ client_id, joined_at: at }): Moment => ({
+    kind: 'joined',
+    at,
+    client_id,
+  }));
+  const untold = past
+    .filter(({ sid }) => !deliveries.some((delivery) => delivery.sid === sid))
+    .map(({ client_id, endedAt: at }): Moment => ({ kind: 'untold', at, client_id }));
+  // A delivery is written just before the event of its end, but belongs after it.
+  const told = deliveries.map((delivery): Moment => {
+    const at = delivery.delivered_at ?? past.find(({ sid }) => sid === delivery.sid)?.endedAt ?? delivery.created_at;
+    return { kind: 'delivery', at, client_id: delivery.client_id, delivery };
+  });
+  return [...recorded, ...joined, ...untold, ...told].sort((one, other) => Date.parse(one.at) - Date.parse(other.at));
+}
+
+function joinsOf({ type, client_id, detail }: EventView): Join[] {
+  if (type === 'client_session.ended') return [{ ...detail, client_id } as Join];
+  return type === 'session.ended' ? ((detail.client_sessions ?? []) as Join[]) : [];
+}

@@ -1,0 +1,86 @@
+import { Get, Post, Res } from '@nestjs/common';
+import type { Response } from 'express';
+import { CurrentPerson, type Person } from '../account/person.js';
+import { UserAdminService } from '../admin/users/user-admin.service.js';
+import type { UserView } from '../admin/users/user.view.js';
+import { TotpService } from '../authentication/totp/totp.service.js';
+import { invalidInput } from '../config/validation.js';
+import { notFound } from '../http/oauth.error.js';
+import { parametersOf } from '../http/parameters.js';
+import { ConsolePages, consoleView } from './console-pages.js';
+import { actorOf, ADMIN_ROLE, ConsoleController } from './console-route.js';
+import { Form } from './form.js';
+import { StandingService } from './standing.service.js';
+import { NEW_USER_FIELDS, USER_FIELDS } from './user-fields.js';
+
+const LIST = consoleView('users');
+const USER = consoleView('user', 'verdict');
+const FORM = consoleView('user-form');
+const section = 'Users';
+
+@ConsoleController()
+export class UsersController {
+  constructor(
+    private readonly users: UserAdminService,
+    private readonly standings: StandingService,
+    private readonly totp: TotpService,
+    private readonly pages: ConsolePages,
+  ) {}
+
+  @Get('users')
+  async list(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const query = await parametersOf(response.req);
+    const filter = { q: query.get('q')?.trim() || undefined };
+    const page = await this.standings.search(person.tenant, filter.q, query.get('cursor'));
+    await this.pages.send(response, person, LIST, { page, filter }, { title: section, section });
+  }
+
+  @Get('user')
+  async show(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const standing = await this.standings.of(person.tenant, (await parametersOf(response.req)).require('id'));
+    if (!standing) throw notFound('nothing is recorded of this user');
+    const { sub, sessions, grants, untold, deliveries } = standing;
+    const hasFactor = (await this.totp.status(person.tenant, sub)) !== undefined;
+    const mentions = [...sessions.items.flatMap((each) => each.client_sessions), ...grants, ...untold, ...deliveries];
+    await this.pages.send(response, person, USER, { standing, hasFactor }, { title: 'User', section, mentions });
+  }
+
+  @Get('users/new')
+  blank(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    return this.sendForm(response, person, Form.showing(NEW_USER_FIELDS));
+  }
+
+  @Post('users/new')
+  async create(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const form = Form.posted(NEW_USER_FIELDS, await parametersOf(response.req));
+    const user = await form.submit((input) => this.users.create(person.tenant, input, actorOf(person)));
+    if (user) this.pages.done(response, person, ['/user', { id: user.sub }], 'created');
+    else await this.sendForm(response, person, form);
+  }
+
+  @Get('user/edit')
+  async edit(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const user = await this.users.read(person.tenant, (await parametersOf(response.req)).require('id'));
+    await this.sendForm(response, person, Form.showing(USER_FIELDS, user), user);
+  }
+
+  @Post('user/edit')
+  async update(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
+    const posted = await parametersOf(response.req);
+    const user = await this.users.read(person.tenant, posted.require('id'));
+    const form = Form.posted(USER_FIELDS, posted);
+    const saved = await form.submit((patch) => {
+      if (user.sub === person.user.sub && Array.isArray(patch.roles) && !patch.roles.includes(ADMIN_ROLE)) {
+        throw invalidInput('roles', `must keep ${ADMIN_ROLE}, or you would lock yourself out`);
+      }
+      return this.users.update(person.tenant, user.sub, patch, actorOf(person));
+    });
+    if (saved) this.pages.done(response, person, ['/user', { id: user.sub }], 'saved');
+    else await this.sendForm(response, person, form, user);
+  }
+
+  private sendForm(response: Response, person: Person, form: Form, user?: UserView): Promise<void> {
+    const frame = { title: user ? 'Edit user' : 'Add a user', section, status: form.hasErrors ? 400 : 200 } as const;
+    return this.pages.send(response, person, FORM, { form, user }, frame);
+  }
+}

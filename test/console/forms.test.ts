@@ -1,0 +1,55 @@
+import { expect, test } from '@jest/globals';
+import { RelyingParty } from '../support/relying-party.js';
+import { useConsoleWorld } from './console-world.js';
+
+const world = useConsoleWorld();
+
+const errorOf = (page, name) => page.document.querySelector(`#${name}-error`)?.text;
+
+test('a wrong field gets its error and the rest is kept, and then the secret is shown once', async () => {
+  const typed = { client_id: 'a/b', grant_types: 'client_credentials', redirect_uris: 'https://a.example/\nnonsense' };
+  const refused = await world.fill(await world.open('/applications/new'), typed);
+  expect([refused.status, errorOf(refused, 'redirect_uris')]).toEqual([400, expect.stringMatching(/must/)]);
+  const made = await world.fill(refused, { redirect_uris: '' });
+  const client_secret = made.document.querySelector('#secret').getAttribute('value');
+  const app = new RelyingParty(world.provider.issuer(), { client_id: 'a/b', client_secret });
+  expect((await app.call('token', { grant_type: 'client_credentials' })).status).toBe(200);
+  const later = await world.open('/application?id=a%2Fb');
+  expect([later.status, later.html.includes(client_secret)]).toEqual([200, false]);
+});
+
+test('an edit loses no setting, and undoes no change made while the form lay open', async () => {
+  const hidden = { audiences: ['api'], default_max_age: 5, logout_token_typ: 'JWT' };
+  const shown = { grant_types: ['refresh_token', 'authorization_code'], logout_token_includes_sub: false };
+  await world.api.post('/acme/clients', { client_id: 'crm', ...hidden, ...shown });
+  const form = await world.open('/application/edit?id=crm');
+  const before = await world.api.patch('/acme/clients/crm', { first_party: true, scope: 'openid' });
+  await world.fill(form, { client_name: 'CRM' });
+  expect(await world.api.get('/acme/clients/crm')).toEqual({ ...before, client_name: 'CRM' });
+});
+
+test("the config file's application is read-only, with the reason", async () => {
+  const page = await world.open('/application/edit?id=wiki');
+  expect(page.text).toContain('Read-only: the config file');
+  expect(page.document.querySelectorAll('button, input:not([type=hidden]):not([disabled])')).toEqual([]);
+  expect((await world.fill(page, { client_name: 'Other' })).text).toContain('Nothing was saved');
+});
+
+test('a taken username is an error at its field, and the password is not sent back', async () => {
+  const page = await world.fill(await world.open('/users/new'), { username: 'ANA', password: 'a long new password' });
+  expect(errorOf(page, 'username')).toBe('This is already taken.');
+  expect(page.html).not.toContain('a long new password');
+});
+
+test('editing a user clears an emptied field, and keeps their password and other claims', async () => {
+  await world.api.patch('/acme/users/sub-ana', { locale: 'pt' });
+  await world.fill(await world.open('/user/edit?id=sub-ana'), { email: '', roles: 'a\r\nb' });
+  const ana = await world.api.get('/acme/users/sub-ana');
+  expect(ana).toMatchObject({ name: 'Ana Souza', locale: 'pt', roles: ['a', 'b'], has_password: true });
+  expect(ana.email).toBeUndefined();
+});
+
+test('an administrator cannot take away their own role', async () => {
+  const page = await world.fill(await world.open('/user/edit?id=sub-root'), { roles: '' });
+  expect(errorOf(page, 'roles')).toMatch(/lock yourself out/);
+});

@@ -1,0 +1,26 @@
+/** Methods that take no tenant, and why they need none. */
+export const ACROSS_TENANTS = {
+  'the installation owns these rows': ['DataKeyRepository.*'],
+  'its rows are the tenants themselves': ['TenantRepository.*'],
+  'a worker looks for work': [
+    'KeyScheduleRepository.*',
+    'OutboxRepository.findDueReceivers',
+    'RemovalRepository.findRemoved',
+    'RemovalRepository.findTables',
+    'SweepRepository.findBulkEnds',
+    'SweepRepository.findExpired',
+  ],
+  'the config file spans tenants': [
+    'ProvisioningRepository.clients',
+    'ProvisioningRepository.tenants',
+    'ProvisioningRepository.unrecordedUsers',
+  ],
+  'metrics count for the whole installation': ['BacklogRepository.measure'],
+  'it touches no rows': ['ImportRepository.begin'],
+  'it is private': [
+    'ClientSessionRepository.live',
+    'OPSessionRepository.all',
+    'OPSessionRepository.live',
+    'TotpRepository.write',
+  ],
+};
