@@ -134,7 +134,7 @@ export function argumentsFor(acme, cookie, now) {
     },
     GrantRepository: {
       redeem: [clientOf(unused), redemption, issue],
-      deleteByUsedCode: [clientOf(used), bytes(used.code_hash)],
+      deleteByUsedCode: [clientOf(used), { codeHash: bytes(used.code_hash), codeChallenge: used.code_challenge }],
       insertForClient: [clientOf(used), issue],
       findOffline: [sub, now],
       deleteOffline: [sub, undefined],
@@ -151,6 +151,7 @@ export function argumentsFor(acme, cookie, now) {
       reopenFailed: [clientId, range, { now, giveUpAt: later }],
     },
     OPSessionRepository: {
+      dropSecondFactor: [{ handle, factors: { first: { amr: ['pwd'], at: 0 } } }],
       save: [session],
       findById: [cookie],
       findByHandle: [handle, now],
