@@ -8,7 +8,7 @@ export const RANGES = [
     steps: 30,
     stepSeconds: 120,
     each: '2 minutes',
-    start: '1 hour ago',
+    start: '1 h ago',
     middle: '30 min ago',
   },
   {
@@ -17,8 +17,8 @@ export const RANGES = [
     steps: 24,
     stepSeconds: 3600,
     each: 'hour',
-    start: '24 hours ago',
-    middle: '12 hours ago',
+    start: '24 h ago',
+    middle: '12 h ago',
   },
   {
     key: 'week',

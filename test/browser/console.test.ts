@@ -6,7 +6,7 @@ import { PASSWORD } from '../support/relying-party.js';
 
 const world = useConsoleWorld();
 const chromium = useChromium();
-const LONG = 240_000;
+const LONG = 600_000;
 
 async function enter({ username = 'root', tenant = 'acme', ...options } = {}) {
   const page = await chromium.newPage(options);

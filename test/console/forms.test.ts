@@ -53,3 +53,25 @@ test('an administrator cannot take away their own role', async () => {
   const page = await world.fill(await world.open('/user/edit?id=sub-root'), { roles: '' });
   expect(errorOf(page, 'roles')).toMatch(/lock yourself out/);
 });
+
+test("an application's secret is replaced, and then the application deleted", async () => {
+  const old = await world.api.post('/acme/clients', { client_id: 'job', grant_types: ['client_credentials'] });
+  const statusWith = async (client_secret) => {
+    const app = new RelyingParty(world.provider.issuer(), { client_id: 'job', client_secret });
+    return (await app.call('token', { grant_type: 'client_credentials' })).status;
+  };
+  const page = await world.confirm('application/secret?id=job');
+  expect(await statusWith(page.document.querySelector('#secret').getAttribute('value'))).toBe(200);
+  expect(await statusWith(old.client_secret)).not.toBe(200);
+  await world.confirm('application/delete?id=job');
+  expect((await world.open('/application?id=job')).status).toBe(404);
+});
+
+test("a user is enabled and signed out, and ending all sessions ends the administrator's too", async () => {
+  await world.api.patch('/acme/users/sub-ben', { disabled: true });
+  await world.confirm('user/enable?id=sub-ben');
+  await world.signIn('ben', ['wiki']);
+  await world.confirm('user/end?id=sub-ben');
+  expect(await world.api.items('/acme/sessions')).toMatchObject([{ username: 'root' }]);
+  expect((await world.confirm('sessions/end')).asks).toContain('password');
+});
