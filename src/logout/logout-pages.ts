@@ -2,20 +2,17 @@ import { Injectable } from '@nestjs/common';
 import type { Response } from 'express';
 import type { Client } from '../clients/client.js';
 import { BrowserBinding } from '../cookies/browser-binding.js';
-import { notFound } from '../http/oauth.error.js';
 import { Catalogues } from '../http/pages/catalogues.js';
 import { type PageOptions, Pages } from '../http/pages/pages.js';
 import { View } from '../http/pages/view.js';
-import type { Parameters } from '../http/parameters.js';
-import { redirect, withQuery } from '../http/responses.js';
-import { secretsMatch } from '../keys/opaque-secret.js';
-import { Vault } from '../keys/vault.js';
+import { redirect } from '../http/responses.js';
 import type { Tenant } from '../tenants/tenant.js';
 import type { Frame } from './front-channel.js';
 import { LOGOUT_MESSAGES } from './logout.messages.js';
 import type { LogoutQuestion, LogoutReport } from './logout-orchestrator.js';
 import type { ApplicationStatus } from './logout-progress.js';
 import type { LogoutProblem, LogoutRequest } from './logout-request.js';
+import { type EndedSessions, StatusLinks } from './status-links.js';
 
 interface Confirmation {
   action: string;
@@ -45,7 +42,7 @@ export class LogoutPages {
   constructor(
     private readonly pages: Pages,
     private readonly binding: BrowserBinding,
-    private readonly vault: Vault,
+    private readonly links: StatusLinks,
     catalogues: Catalogues,
   ) {
     catalogues.add(LOGOUT_MESSAGES);
@@ -67,7 +64,9 @@ export class LogoutPages {
   ): void {
     const { returnTo: next, client, problem, uiLocales } = request;
     if (next !== undefined && frames.length === 0) return redirect(response, next);
-    const statusUri = this.statusUri(tenant, handles, uiLocales);
+    const others = applications.filter(({ status }) => status === 'browser' || status === 'unreachable');
+    const otherClientIds = [...new Set(others.map(({ clientId }) => clientId))];
+    const statusUri = this.links.write(tenant, { handles, otherClientIds }, uiLocales);
     this.sendSignedOut(
       response,
       {
@@ -86,33 +85,17 @@ export class LogoutPages {
   status(
     tenant: Tenant,
     response: Response,
-    handles: string[],
+    ended: EndedSessions,
     applications: ApplicationStatus[],
     uiLocales: string[],
   ): void {
-    const statusUri = this.statusUri(tenant, handles, uiLocales);
+    const statusUri = this.links.write(tenant, ended, uiLocales);
     this.sendSignedOut(response, { heading: 'logout.status.title', applications, statusUri }, uiLocales);
   }
 
   /** Loads the front channels of a user whom another has displaced in this browser, and then goes on. */
   passThrough(response: Response, frames: Frame[], next: string, uiLocales: readonly string[]): void {
     this.sendSignedOut(response, { heading: 'logout.switch.title', frames, next }, uiLocales);
-  }
-
-  /** The sessions that a status link names. The browser has no session by then, so the link is the proof. */
-  sessionsOfStatusLink(tenant: Tenant, query: Parameters): string[] {
-    const handles = query.list('sessions');
-    if (secretsMatch(query.get('proof') ?? '', this.proof(tenant, handles))) return handles;
-    throw notFound('this link names no logout');
-  }
-
-  private statusUri(tenant: Tenant, handles: string[], uiLocales: string[]): string {
-    const link = { sessions: handles.join(' '), proof: this.proof(tenant, handles) };
-    return withQuery(`${tenant.issuer}/logout/status`, { ...link, ui_locales: uiLocales.join(' ') || undefined });
-  }
-
-  private proof(tenant: Tenant, handles: string[]): string {
-    return this.vault.mac(`logout status ${tenant.id}`, handles.join(' ')).toString('base64url');
   }
 
   private sendSignedOut(response: Response, data: SignedOut, uiLocales: PageOptions['uiLocales']): void {

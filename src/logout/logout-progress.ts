@@ -8,6 +8,7 @@ import type { Tenant } from '../tenants/tenant.js';
 import type { Delivery, DeliveryStatus } from './delivery.entity.js';
 import { DeliveryDispatcher } from './delivery-dispatcher.js';
 import { OutboxRepository } from './outbox.repository.js';
+import type { EndedSessions } from './status-links.js';
 
 /** Another replica may make the attempt, and this one does not hear of that. */
 const LOOK_AGAIN_MS = 100;
@@ -15,6 +16,7 @@ const LOOK_AGAIN_MS = 100;
 const LEAST_PAUSE_MS = 5;
 
 export interface ApplicationStatus {
+  clientId: string;
   name: string;
   /** `browser`: it has only a front channel. `unreachable`: it has no channel at all. */
   status: DeliveryStatus | 'browser' | 'unreachable';
@@ -37,8 +39,9 @@ export class LogoutProgress {
     return this.describe(tenant, [...deliveries, ...others]);
   }
 
-  async current(tenant: Tenant, handles: string[]): Promise<ApplicationStatus[]> {
-    return this.describe(tenant, await this.outbox.findBySessions(tenant, handles));
+  async current(tenant: Tenant, { handles, otherClientIds }: EndedSessions): Promise<ApplicationStatus[]> {
+    const deliveries = await this.outbox.findBySessions(tenant, handles);
+    return this.describe(tenant, [...deliveries, ...otherClientIds.map((clientId) => ({ clientId }))]);
   }
 
   private async waitForAttempts(tenant: Tenant, ended: readonly ClientSession[]): Promise<Delivery[]> {
@@ -61,7 +64,7 @@ export class LogoutProgress {
   ): Promise<ApplicationStatus[]> {
     const described = parts.map(async ({ clientId, status }) => {
       const client = await this.clients.find(tenant, clientId);
-      return { name: client?.name ?? clientId, status: status ?? withoutBackChannel(client) };
+      return { clientId, name: client?.name ?? clientId, status: status ?? withoutBackChannel(client) };
     });
     return (await Promise.all(described)).sort((one, other) => one.name.localeCompare(other.name));
   }

@@ -11,6 +11,7 @@ import { LogoutOrchestrator } from './logout-orchestrator.js';
 import { LogoutPages } from './logout-pages.js';
 import { LogoutProgress } from './logout-progress.js';
 import { LogoutRequestReader } from './logout-request.js';
+import { StatusLinks } from './status-links.js';
 
 @TenantPages('logout')
 export class LogoutController {
@@ -18,6 +19,7 @@ export class LogoutController {
     private readonly requests: LogoutRequestReader,
     private readonly orchestrator: LogoutOrchestrator,
     private readonly progress: LogoutProgress,
+    private readonly links: StatusLinks,
     private readonly pages: LogoutPages,
     private readonly cookies: SessionCookieService,
   ) {}
@@ -55,13 +57,7 @@ export class LogoutController {
   @accessRule('signed link')
   async status(@CurrentTenant() tenant: Tenant, @Req() request: Request, @Res() response: Response): Promise<void> {
     const query = await parametersOf(request);
-    const handles = this.pages.sessionsOfStatusLink(tenant, query);
-    this.pages.status(
-      tenant,
-      response,
-      handles,
-      await this.progress.current(tenant, handles),
-      query.list('ui_locales'),
-    );
+    const ended = this.links.read(tenant, query);
+    this.pages.status(tenant, response, ended, await this.progress.current(tenant, ended), query.list('ui_locales'));
   }
 }

@@ -24,6 +24,7 @@ import { LogoutPages } from './logout-pages.js';
 import { LogoutProgress } from './logout-progress.js';
 import { LogoutRequestReader } from './logout-request.js';
 import { OutboxRepository } from './outbox.repository.js';
+import { StatusLinks } from './status-links.js';
 
 @Module({
   imports: [
@@ -36,7 +37,15 @@ import { OutboxRepository } from './outbox.repository.js';
     DefaultBackChannelLogoutService,
     { provide: BackChannelLogoutService, useExisting: DefaultBackChannelLogoutService },
     ...[OutboxRepository, LedgerRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
-    ...[LogoutRequestReader, LogoutOrchestrator, LogoutProgress, FrontChannel, LogoutPages, SessionChecker],
+    ...[
+      LogoutRequestReader,
+      LogoutOrchestrator,
+      LogoutProgress,
+      StatusLinks,
+      FrontChannel,
+      LogoutPages,
+      SessionChecker,
+    ],
   ],
   exports: [
     LogoutOrchestrator,

@@ -33,7 +33,7 @@ test('it claims the code flow with S256, and denies what a default would claim',
 });
 
 test('every endpoint that it names is under the issuer, and answers', async () => {
-  const endpoints = Object.entries(metadata).filter(([name]) => /_(endpoint|uri)$/.test(name));
+  const endpoints = Object.entries(metadata).filter(([name]) => /_(endpoint|uri|iframe)$/.test(name));
   const statuses = {};
   for (const [name, url] of endpoints) {
     const method = /^(token|introspection|revocation)/.test(name) ? 'POST' : 'GET';
@@ -46,6 +46,7 @@ test('every endpoint that it names is under the issuer, and answers', async () =
     '/introspect': 401,
     '/revoke': 401,
     '/logout': 200,
+    '/check-session': 200,
     '/jwks': 200,
   });
 });

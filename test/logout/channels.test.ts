@@ -96,6 +96,9 @@ describe('the signed-out page', () => {
       'Mail Still trying',
       'Wiki Told',
     ]);
+    const link = page.links.find((href) => href.includes('/logout/status'));
+    expect(rowsOf(await new Browser().open(link))).toEqual(rowsOf(page));
+    expect((await new Browser().open(link.replace('deaf', 'both'))).status).toBe(404);
   });
 
   test('comes after wait_ms while an application hangs, and links to how it ends', async () => {

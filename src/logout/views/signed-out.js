@@ -12,22 +12,12 @@ if (next) {
 
 // While an application is still being tried, the page follows its status link: often at first, then less so.
 const progress = document.getElementById('progress');
-const withoutDelivery = [...progress.querySelectorAll('[data-status=browser], [data-status=unreachable]')];
-const byHand = progress.querySelector('[data-status=unreachable]') && document.getElementById('by-hand');
 
 async function showProgress(link) {
   const page = new DOMParser().parseFromString(await (await fetch(link)).text(), 'text/html');
   const fresh = page.getElementById('progress');
   const waiting = (part) => part.querySelectorAll('[data-status=pending]').length;
-  if (!fresh || waiting(fresh) === waiting(progress)) return;
-  // The status link knows only of deliveries.
-  const rows = fresh.querySelector('.rows');
-  rows.append(...withoutDelivery);
-  if (byHand) {
-    fresh.querySelector('#all-told, #by-hand')?.remove();
-    rows.after(byHand);
-  }
-  progress.replaceChildren(...fresh.childNodes);
+  if (fresh && waiting(fresh) !== waiting(progress)) progress.replaceChildren(...fresh.childNodes);
 }
 
 (function follow(pauseMs) {
