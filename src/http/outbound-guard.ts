@@ -80,7 +80,8 @@ export class OutboundGuard implements OnApplicationShutdown {
   private async permittedAddresses(hostname: string, options: LookupOptions): Promise<Addresses> {
     const found = await this.resolve(hostname, options);
     const [first, ...others] = found.filter(({ address }) => this.lists(hostname) || this.permits(address));
-    if (!first) throw refusalOf(found[0]?.address ?? hostname);
+    // The name, not what it leads to: tenants read this, and the network's addresses are not theirs to learn.
+    if (!first) throw refusalOf(hostname);
     return [first, ...others];
   }
 
@@ -105,8 +106,8 @@ export function describeOutboundFailure(error: unknown): string {
   return message || code || 'the request failed';
 }
 
-function refusalOf(address: string): Error {
-  return new Error(`${address} is not a public address; add it, or the host's name, to IDP_OUTBOUND_ALLOW`);
+function refusalOf(host: string): Error {
+  return new Error(`${host} does not lead to a public address; add it, or its address, to IDP_OUTBOUND_ALLOW`);
 }
 
 function isPublic(address: string): boolean {

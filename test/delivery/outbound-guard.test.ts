@@ -26,7 +26,7 @@ function useGuard(IDP_OUTBOUND_ALLOW) {
 
 describe('with only a name allowed', () => {
   const { world, uriAt, stubResolver, deliverTo } = useGuard('Listed.test');
-  const REFUSAL = "is not a public address; add it, or the host's name, to IDP_OUTBOUND_ALLOW";
+  const REFUSAL = 'does not lead to a public address; add it, or its address, to IDP_OUTBOUND_ALLOW';
 
   test.each([
     ['a name that leads to loopback', 'app.localhost', 'http'],
@@ -62,7 +62,7 @@ describe('with only a name allowed', () => {
 
     const { body } = await app.call('introspect', { token: 'any', client_assertion, client_assertion_type });
     expect(body.error).toBe('invalid_client');
-    expect(warned.mock.calls).toMatchObject([[expect.any(String), { cause: `127.0.0.1 ${REFUSAL}` }]]);
+    expect(warned.mock.calls).toMatchObject([[expect.any(String), { cause: `keys.test ${REFUSAL}` }]]);
   });
 });
 

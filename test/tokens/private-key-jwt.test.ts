@@ -155,7 +155,7 @@ describe('jwks_uri', () => {
       const signWith = await clientAt(origin);
       expect((await signWith(first)).body).toEqual(UNREADABLE);
       expect(connections).toBe(0);
-      expect(JSON.stringify(warnings.mock.calls)).toMatch(/127\.0\.0\.1 is not a public address.*IDP_OUTBOUND_ALLOW/);
+      expect(JSON.stringify(warnings.mock.calls)).toMatch(/does not lead to a public address.*IDP_OUTBOUND_ALLOW/);
     },
   );
 
