@@ -8,7 +8,7 @@ import { usesSecret } from '../clients/client-consistency.js';
 import { parametersOf } from '../http/parameters.js';
 import { CLIENT_FIELDS, NEW_CLIENT_FIELDS } from './client-fields.js';
 import { ConsolePages, consoleView } from './console-pages.js';
-import { actorOf, ConsoleController } from './console-route.js';
+import { actorOf, ConsoleController, Sensitive } from './console-route.js';
 import { FiguresService } from './figures.service.js';
 import { Form } from './form.js';
 import type { Notice } from './wording.js';
@@ -44,11 +44,13 @@ export class ApplicationsController {
   }
 
   @Get('applications/new')
+  @Sensitive()
   blank(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     return this.sendForm(response, person, Form.showing(NEW_CLIENT_FIELDS));
   }
 
   @Post('applications/new')
+  @Sensitive()
   async create(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const form = Form.posted(NEW_CLIENT_FIELDS, await parametersOf(response.req));
     const saved = await form.submit((input) => this.clients.create(person.tenant, input, actorOf(person)));
@@ -56,12 +58,14 @@ export class ApplicationsController {
   }
 
   @Get('application/edit')
+  @Sensitive()
   async edit(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const client = await this.named(person, response);
     await this.sendForm(response, person, Form.showing(CLIENT_FIELDS, client), client);
   }
 
   @Post('application/edit')
+  @Sensitive()
   async update(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const client = await this.named(person, response);
     const form = Form.posted(CLIENT_FIELDS, await parametersOf(response.req));

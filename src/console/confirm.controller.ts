@@ -4,7 +4,7 @@ import { CurrentPerson, type Person } from '../account/person.js';
 import { parametersOf } from '../http/parameters.js';
 import { type Action, Actions } from './actions.js';
 import { ConsolePages, consoleView } from './console-pages.js';
-import { ConsoleController } from './console-route.js';
+import { ConsoleController, Sensitive } from './console-route.js';
 
 const CONFIRM = consoleView('confirm');
 
@@ -16,12 +16,14 @@ export class ConfirmController {
   ) {}
 
   @Get('confirm/:kind/:verb')
+  @Sensitive()
   async ask(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const data = await this.read(person, response);
     await this.pages.send(response, person, CONFIRM, data, { title: data.action.yes, section: data.action.section });
   }
 
   @Post('confirm/:kind/:verb')
+  @Sensitive()
   async perform(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const { action } = await this.read(person, response);
     const client = await action.perform();

@@ -1,13 +1,14 @@
 import { applyDecorators, type ArgumentsHost, Catch, type ExceptionFilter, UseFilters } from '@nestjs/common';
 import type { Response } from 'express';
 import type { Person } from '../account/person.js';
-import { MissingRoleError, SignedIn } from '../account/signed-in.guard.js';
+import { MissingRoleError, SignedIn, WithPageRule } from '../account/signed-in.guard.js';
 import { Pages } from '../http/pages/pages.js';
 import { View } from '../http/pages/view.js';
 import { requestTenant, TenantPages } from '../tenants/tenant.guard.js';
 
 export const ADMIN_ROLE = 'lockstep:admin';
 
+const RULE = { name: 'console.name', home: '/console', role: ADMIN_ROLE };
 const NO_ROLE = new View(import.meta.url, 'no-role');
 
 @Catch(MissingRoleError)
@@ -28,12 +29,11 @@ class MissingRoleFilter implements ExceptionFilter {
 
 /** A controller under `/{tenant}/console`. Ids travel in the query: a `sub` or a client id may be `..` or hold a `/`. */
 export function ConsoleController(): ClassDecorator {
-  return applyDecorators(
-    TenantPages('console'),
-    SignedIn({ name: 'console.name', home: '/console', role: ADMIN_ROLE }),
-    UseFilters(MissingRoleFilter),
-  );
+  return applyDecorators(TenantPages('console'), SignedIn(RULE), UseFilters(MissingRoleFilter));
 }
+
+/** For a change and its form. An unattended or stolen session must not be enough to make an administrator. */
+export const Sensitive = (): MethodDecorator => WithPageRule({ ...RULE, recent: true, graceSeconds: 600 });
 
 /** For the audit trail. A name can change hands, so the `sub` goes with it. */
 export function actorOf({ user }: Person): string {

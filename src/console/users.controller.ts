@@ -8,7 +8,7 @@ import { invalidInput } from '../config/validation.js';
 import { notFound } from '../http/oauth.error.js';
 import { parametersOf } from '../http/parameters.js';
 import { ConsolePages, consoleView } from './console-pages.js';
-import { actorOf, ADMIN_ROLE, ConsoleController } from './console-route.js';
+import { actorOf, ADMIN_ROLE, ConsoleController, Sensitive } from './console-route.js';
 import { Form } from './form.js';
 import { StandingService } from './standing.service.js';
 import { NEW_USER_FIELDS, USER_FIELDS } from './user-fields.js';
@@ -46,11 +46,13 @@ export class UsersController {
   }
 
   @Get('users/new')
+  @Sensitive()
   blank(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     return this.sendForm(response, person, Form.showing(NEW_USER_FIELDS));
   }
 
   @Post('users/new')
+  @Sensitive()
   async create(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const form = Form.posted(NEW_USER_FIELDS, await parametersOf(response.req));
     const user = await form.submit((input) => this.users.create(person.tenant, input, actorOf(person)));
@@ -59,12 +61,14 @@ export class UsersController {
   }
 
   @Get('user/edit')
+  @Sensitive()
   async edit(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const user = await this.users.read(person.tenant, (await parametersOf(response.req)).require('id'));
     await this.sendForm(response, person, Form.showing(USER_FIELDS, user), user);
   }
 
   @Post('user/edit')
+  @Sensitive()
   async update(@CurrentPerson() person: Person, @Res() response: Response): Promise<void> {
     const posted = await parametersOf(response.req);
     const user = await this.users.read(person.tenant, posted.require('id'));

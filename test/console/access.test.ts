@@ -78,3 +78,18 @@ test("users' text stays text", async () => {
     expect(page.html).not.toContain('<img');
   }
 });
+
+test('an old session may look, but must sign in again to change anything', async () => {
+  const { browser, page: form } = await world.enter('root', '/users/new');
+  const add = (username) => browser.submit(form, { username, roles: 'lockstep:admin' });
+  world.clock.advance(601);
+  expect((await browser.open(world.url('/users'))).text).toContain('Ana Souza');
+  for (const path of paths('POST').filter((each) => !each.includes('replay'))) {
+    expect([path, (await browser.open(world.url(path))).asks]).toEqual([path, ['username', 'password']]);
+  }
+
+  await add('typed-slowly');
+  world.clock.advance(600);
+  await add('typed-too-late');
+  expect(await world.api.items('/acme/users?username_prefix=typed')).toMatchObject([{ username: 'typed-slowly' }]);
+});
