@@ -51,10 +51,12 @@ export class Authorizer {
     if (errand.purpose === 'page') return { kind: 'redirect', location: tenant.issuer + errand.path };
 
     const { session, assurance } = assessment;
+    const askConsent = { kind: 'needs_consent', session, request: errand } as const;
     if (progress.consented) await this.consents.give(tenant, session.sub, errand);
-    else if (await this.consents.isNeeded(tenant, session.sub, errand))
-      return { kind: 'needs_consent', session, request: errand };
-    return (await this.issueCode(tenant, errand, session, assurance)) ?? { kind: 'needs_first' };
+    else if (await this.consents.isNeeded(tenant, session.sub, errand)) return askConsent;
+    const reply = await this.issueCode(tenant, errand, session, assurance);
+    if (!reply) return { kind: 'needs_first' };
+    return (await this.consents.isStillGiven(tenant, session.sub, errand)) ? reply : askConsent;
   }
 
   /** Gives nothing if the session has ended since it was read. */

@@ -8,8 +8,10 @@ import type { Transaction } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { Consent } from './consent.entity.js';
 
+// The lock makes this wait for a revocation that is under way, and then see it.
 const COVERS = new Statement(`
-  SELECT 1 FROM consents WHERE tenant_id = :tenantId AND sub = :sub AND client_id = :clientId AND scopes @> :scopes`);
+  SELECT 1 FROM consents WHERE tenant_id = :tenantId AND sub = :sub AND client_id = :clientId AND scopes @> :scopes
+  FOR KEY SHARE`);
 
 const WIDEN = new Statement(`
   INSERT INTO consents AS old (tenant_id, sub, client_id, scopes, granted_at)

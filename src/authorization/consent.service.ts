@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../config/clock.js';
 import { Database } from '../database/database.js';
+import { isForeignKeyViolation } from '../database/database-errors.js';
 import { AuditTrail } from '../events/audit-trail.js';
+import { invalidRequest } from '../http/oauth.error.js';
 import { ClientSessionRepository } from '../sessions/client-session.repository.js';
 import { SessionEnder } from '../sessions/session-ender.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -29,12 +31,25 @@ export class ConsentService {
     return canBeImpersonated(reply) || !(await this.consents.covers(tenant, sub, reply.client.id, scopes));
   }
 
-  give(tenant: Tenant, sub: string, { reply, scopes }: AuthorizationRequest): Promise<void> {
+  /**
+   * Asked once the code is stored, for what would outlive the session. A revocation then either shows here, or comes
+   * late enough to find the grant.
+   */
+  async isStillGiven(tenant: Tenant, sub: string, { reply, scopes }: AuthorizationRequest): Promise<boolean> {
+    if (reply.client.metadata.first_party || !scopes.includes('offline_access')) return true;
+    return this.consents.covers(tenant, sub, reply.client.id, scopes);
+  }
+
+  async give(tenant: Tenant, sub: string, { reply, scopes }: AuthorizationRequest): Promise<void> {
     const clientId = reply.client.id;
-    return this.database.transaction(async (tx) => {
-      await this.consents.widen(tenant, { sub, clientId, scopes, grantedAt: this.clock.now() }, tx);
-      await this.audit.record(tenant, { type: 'consent.given', sub, clientId, detail: { scopes } }, tx);
-    });
+    try {
+      await this.database.transaction(async (tx) => {
+        await this.consents.widen(tenant, { sub, clientId, scopes, grantedAt: this.clock.now() }, tx);
+        await this.audit.record(tenant, { type: 'consent.given', sub, clientId, detail: { scopes } }, tx);
+      });
+    } catch (error) {
+      throw isForeignKeyViolation(error) ? invalidRequest('the application or the user has just been removed') : error;
+    }
   }
 
   async list(tenant: Tenant, sub: string): Promise<{ consents: Consent[]; offlineGrants: OfflineGrant[] }> {
@@ -46,15 +61,11 @@ export class ConsentService {
    * Takes back one client's consent and offline grants, or every client's. Those clients are signed out too, or their
    * tokens would go on working. There is no `actor` when users do it themselves. Gives the clients that lost anything.
    */
-  async revoke(
-    tenant: Tenant,
-    { sub, clientId }: { sub: string; clientId?: string },
-    actor?: string,
-  ): Promise<string[]> {
-    const live = await this.clientSessions.findByUser(tenant, sub, this.clock.now());
+  revoke(tenant: Tenant, { sub, clientId }: { sub: string; clientId?: string }, actor?: string): Promise<string[]> {
     return this.database.transaction(async (tx) => {
       const consented = await this.consents.delete(tenant, sub, clientId, tx);
       const clientIds = [...new Set([...consented, ...(await this.grants.deleteOffline(tenant, sub, clientId, tx))])];
+      const live = await this.clientSessions.findByUser(tenant, sub, this.clock.now(), tx);
       const sids = live.filter((each) => clientIds.includes(each.clientId)).map(({ sid }) => sid);
       await this.ender.endClientSessions(tenant, sids, { reason: actor ? 'admin' : 'user_logout', actor }, tx);
       await this.audit.record(

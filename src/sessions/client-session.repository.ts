@@ -89,8 +89,8 @@ export class ClientSessionRepository {
       .getMany();
   }
 
-  findByUser(tenant: TenantRef, sub: string, now: Date): Promise<ClientSession[]> {
-    return this.live(tenant, now).andWhere('s.sub = :sub', { sub }).getMany();
+  findByUser(tenant: TenantRef, sub: string, now: Date, tx?: Transaction): Promise<ClientSession[]> {
+    return this.live(tenant, now, tx).andWhere('s.sub = :sub', { sub }).getMany();
   }
 
   /** Also gives those whose OP session is dead and not swept yet: they too must be told before the client goes. */
@@ -108,8 +108,8 @@ export class ClientSessionRepository {
     return this.database.run(DELETE_BY_SIDS, { tenantId: tenant.id, sids }, tx);
   }
 
-  private live(tenant: TenantRef, now: Date): SelectQueryBuilder<ClientSession> {
-    return this.rows
+  private live(tenant: TenantRef, now: Date, tx?: Transaction): SelectQueryBuilder<ClientSession> {
+    return within(this.rows, tx)
       .createQueryBuilder('c')
       .innerJoin(OPSession, 's', 's.tenant_id = c.tenant_id AND s.handle = c.session_handle')
       .where({ tenantId: tenant.id })

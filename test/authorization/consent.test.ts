@@ -1,4 +1,5 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, jest, test } from '@jest/globals';
+import { ConsentRepository } from '../../src/authorization/consent.repository.js';
 import { adminApi } from '../admin/admin-api.js';
 import { ANA, BEN } from '../sign-in/sign-in-form.js';
 import { Browser } from '../support/browser.js';
@@ -120,4 +121,22 @@ test("revoking a consent kills the client's tokens and codes, tells it, and leav
   await eventually(() => expect(world.receiver.tokensFor(online.claims.sid)).not.toEqual([]));
   expect((await open({ prompt: 'none' })).answer.error).toBe('consent_required');
   expect((await open({ prompt: 'none' }, world.app('wiki'))).answer.code).toBeDefined();
+});
+
+test('a revocation that overtakes an authorization leaves it without an offline grant', async () => {
+  const offline = { scope: 'openid offline_access' };
+  await allow(await open(offline));
+  const covers = jest.spyOn(world.provider.app.get(ConsentRepository), 'covers').mockImplementationOnce(async () => {
+    await revokeAll();
+    return true;
+  });
+  expect((await open({ ...offline, prompt: 'none' })).answer.error).toBe('consent_required');
+  covers.mockRestore();
+});
+
+test('a yes that comes after max_age has passed asks for the password again', async () => {
+  world.clock.advance(200);
+  const page = await browser.submit(await open({ max_age: 120 }), ANA);
+  world.clock.advance(121);
+  expect((await allow(page)).asks).toEqual(['username', 'password']);
 });
