@@ -58,7 +58,7 @@ export class PasswordChanger {
     given: string,
   ): Promise<PasswordRefusal | undefined> {
     const { sub, passwordHash } = user;
-    const result = await this.throttle.limit(tenant, { sub, secret: 'password' }, async () => ({
+    const result = await this.throttle.limit(tenant, { account: user, secret: 'password' }, async () => ({
       ok: await this.hasher.verify(passwordHash, given),
     }));
     if ('retryAfterSeconds' in result) return { ...result, problem: 'throttled' };

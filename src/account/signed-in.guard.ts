@@ -39,8 +39,11 @@ const PAGE_RULE = 'lockstep:page-rule';
  */
 export function SignedIn(rule: PageRule): MethodDecorator & ClassDecorator {
   const name = rule.role === undefined ? 'signed in' : `signed in with the role ${rule.role}`;
-  return applyDecorators(SetMetadata(PAGE_RULE, rule), accessRule(name, SignedInGuard));
+  return applyDecorators(WithPageRule(rule), accessRule(name, SignedInGuard));
 }
+
+/** Gives one route another rule than its `@SignedIn` controller's. */
+export const WithPageRule = (rule: PageRule): MethodDecorator & ClassDecorator => SetMetadata(PAGE_RULE, rule);
 
 @Injectable()
 export class SignedInGuard implements CanActivate {
@@ -67,7 +70,7 @@ export class SignedInGuard implements CanActivate {
     if (isChange && visit.session && !this.binding.isOwnForm(tenant, response, parameters, visit.session.handle)) {
       throw forbidden('the form was not given to this browser in this session');
     }
-    const admission = await this.gate.admit(visit, rule);
+    const admission = await this.gate.admit(visit, isChange ? rule : { ...rule, graceSeconds: 0 });
     if (!admission.admitted) {
       const query = isChange ? '' : parameters.toQuery();
       const path = request.path.slice(request.path.indexOf('/', 1)) + (query && `?${query}`);

@@ -12,11 +12,11 @@ import type { SessionRefusal } from '../sessions/session-opener.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { profileOf, type UserProfile } from '../users/user-claims.js';
 import { UserRepository } from '../users/user.repository.js';
-import type { AuthenticationContext, AuthenticationResult, Authenticator, Keepsake } from './authenticator.js';
-import { Throttle } from './throttle.js';
+import type { AuthenticationContext, AuthenticationResult, Keepsake } from './authenticator.js';
+import type { Offer } from './authenticators.js';
+import { type Guesser, Throttle } from './throttle.js';
 
-export interface SignInAttempt {
-  authenticator: Authenticator;
+export interface SignInAttempt extends Offer {
   context: AuthenticationContext;
   form: Parameters;
   caller: Caller;
@@ -55,18 +55,14 @@ export class SignInService {
   ) {}
 
   async attempt(attempt: SignInAttempt): Promise<SignInSuccess | SignInFailure> {
-    const { authenticator, context, form, caller, browserId } = attempt;
-    const { tenant, signedIn } = context;
+    const { authenticator, context, form } = attempt;
+    const { tenant } = context;
     const field = (name: string): string => form.get(name) ?? '';
     const findUser = async (username: string): Promise<UserProfile | undefined> => {
       const user = await this.users.findByUsername(tenant, username);
       return user ? profileOf(user) : undefined;
     };
-    // By stage, so that someone who guessed at a lost factor until it was reset can still set a new one up.
-    const guesser = signedIn
-      ? { sub: signedIn.user.sub, secret: authenticator.stage }
-      : { username: field('username'), ipAddress: caller.ipAddress, browserId };
-
+    const guesser = await this.guesserOf(attempt);
     const result = await this.throttle.limit(tenant, guesser, () =>
       authenticator.verify({ ...context, field, findUser }),
     );
@@ -75,8 +71,26 @@ export class SignInService {
     if (result.ok) return this.database.transaction((tx) => this.open(tenant, attempt, result, tx));
 
     // The name itself is left out: it may be a password that was typed into the wrong field.
-    const sub = (signedIn?.user ?? (await findUser(field('username'))))?.sub;
-    return this.fail(attempt, sub, { ...result, cause: 'wrong_credentials' });
+    return this.fail(attempt, guesser.account?.sub, { ...result, cause: 'wrong_credentials' });
+  }
+
+  private async guesserOf({
+    authenticator,
+    prompt,
+    context,
+    form,
+    caller,
+    browserId,
+  }: SignInAttempt): Promise<Guesser> {
+    const { tenant, signedIn } = context;
+    const user = signedIn && (await this.users.findBySub(tenant, signedIn.user.sub));
+    // By stage, so that someone who guessed at a lost factor until it was reset can still set a new one up.
+    if (user) return { account: user, secret: authenticator.stage };
+
+    // A name that the method did not ask for must not choose what the attempt is counted against.
+    const username = (prompt.fields.some(({ name }) => name === 'username') && form.get('username')) || '';
+    const account = (await this.users.findByUsername(tenant, username)) ?? undefined;
+    return { username, account, ipAddress: caller.ipAddress, browserId };
   }
 
   /** The user is read again under a lock, so a sign-in cannot slip past a change that ends all their sessions. */

@@ -4,6 +4,7 @@ import { Clock, secondsAfter, secondsBetween } from '../config/clock.js';
 import { IdpConfig } from '../config/idp-config.js';
 import { Vault } from '../keys/vault.js';
 import type { Tenant } from '../tenants/tenant.js';
+import type { User } from '../users/user.entity.js';
 import { usernameKey } from '../users/username.js';
 import { GuessQueue, type Place } from './guess-queue.js';
 import { type Counter, ThrottleRepository } from './throttle.repository.js';
@@ -21,9 +22,13 @@ const OWN_BROWSER_SECONDS = 90 * 86_400;
 
 type Bucket = (typeof RULES)[keyof typeof RULES] & { key: string };
 
+/** A new password changes the stamp. Own browsers and a signed-in user's counts then begin afresh. */
+type Account = Pick<User, 'sub' | 'credentialStamp'>;
+
 /** Someone who says who they are, or a signed-in user who is asked for more: a `secret` such as a second factor. */
 export type Guesser =
-  { username: string; ipAddress: string | null; browserId: string } | { sub: string; secret: string };
+  | { username: string; account: Account | undefined; ipAddress: string | null; browserId: string }
+  | { account: Account; secret: string };
 
 export interface Throttled {
   ok: false;
@@ -46,7 +51,7 @@ export class Throttle {
   ) {}
 
   /** Guesses sent together learn no more than guesses in turn: the counters are read again for other replicas' sake. */
-  async limit<Result extends { ok: boolean }>(
+  async limit<Result extends { ok: boolean; sub?: string }>(
     tenant: Tenant,
     guesser: Guesser,
     guess: () => Promise<Result>,
@@ -66,6 +71,8 @@ export class Throttle {
       }
       const after = this.blockedBy(buckets, await read(), 0);
       if (after) return after;
+      // To prove that you are one user earns nothing at another's account.
+      if ('username' in guesser && result.sub !== guesser.account?.sub) return result;
       const cleared = buckets.find(({ forgiven }) => forgiven)?.key;
       await this.counters.forgive(tenant, cleared, mark, secondsAfter(now, OWN_BROWSER_SECONDS));
       return result;
@@ -113,16 +120,17 @@ export class Throttle {
       ...RULES[rule],
       key: keyOf(rule, ...parts),
     });
-    if ('sub' in guesser) {
-      const { sub, secret } = guesser;
-      return { buckets: [bucket('signedInUser', sub, secret), bucket('signedInUserDaily', sub, secret)] };
+    const stamp = guesser.account?.credentialStamp ?? '';
+    if ('secret' in guesser) {
+      const parts = [guesser.account.sub, stamp, guesser.secret];
+      return { buckets: [bucket('signedInUser', ...parts), bucket('signedInUserDaily', ...parts)] };
     }
 
     const account = usernameKey(guesser.username);
     const address = networkOf(guesser.ipAddress);
     const byAddress = this.config.everyoneSharesOneAddress ? [] : [bucket('address', address)];
     if (account === '') return { buckets: [...byAddress, bucket('accountFromOwnBrowser', account, guesser.browserId)] };
-    const mark = keyOf('ownBrowser', account, guesser.browserId);
+    const mark = keyOf('ownBrowser', account, stamp, guesser.browserId);
     if ((await this.counters.read(tenant, [mark], this.clock.now())).length > 0) {
       return { buckets: [bucket('accountFromOwnBrowser', account, guesser.browserId)], mark };
     }

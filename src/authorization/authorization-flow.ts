@@ -74,11 +74,11 @@ export class AuthorizationFlow {
     const lack = this.assessor.assess(stage === 'first' ? undefined : session, errand.requirement, pending.ownSignIn);
     if (lack.kind === 'met') return this.authorizeWithSession(visit, pending);
     const challenge = await this.assessor.challenge(tenant, lack);
-    const authenticator = challenge.offers.find((offer) => offer.authenticator.id === authenticatorId)?.authenticator;
-    if (!authenticator) return { ...challenge, pending };
+    const offer = challenge.offers.find(({ authenticator }) => authenticator.id === authenticatorId);
+    if (!offer) return { ...challenge, pending };
 
     const outcome = await this.signIns.attempt({
-      authenticator,
+      ...offer,
       context: { tenant, signedIn: challenge.signedIn },
       form,
       caller: visit.caller(),
@@ -121,6 +121,7 @@ export class AuthorizationFlow {
     return { kind: 'redirect', location: pendingUrl(tenant, pending.id) };
   }
 
+  /** Not a claim: both posts of a double click get an answer, since the browser keeps only the second. */
   private async finish({ tenant }: Visit, pending: Pending, last: Reply | Redirect): Promise<Step> {
     await this.pendings.finish(tenant, pending);
     return last;

@@ -4,6 +4,7 @@ import type { Acr } from '../config/tenant-settings.js';
 import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
 import type { OPSession } from '../sessions/op-session.entity.js';
 import type { User } from '../users/user.entity.js';
+import { profileOf } from '../users/user-claims.js';
 import { UserRepository } from '../users/user.repository.js';
 import type { PageRequest } from './authorization-request.js';
 import { PendingAuthorizations } from './pending-authorizations.js';
@@ -15,6 +16,8 @@ export interface PageDemand {
   acr?: Acr;
   /** Every factor must have been given in the last few minutes. */
   recent?: boolean;
+  /** Added to those minutes: the time to fill a form in. */
+  graceSeconds?: number;
 }
 
 export type Admission =
@@ -35,10 +38,10 @@ export class PageGate {
   /** These pages show and end sessions, so whoever has a second factor must have given it. Being let in is activity. */
   async admit({ tenant, session }: Visit, demand: PageDemand): Promise<Admission> {
     const user = session && (await this.users.findBySub(tenant, session.sub));
-    const signedIn = user ? { user, sessionHandle: session.handle } : undefined;
+    const signedIn = user ? { user: profileOf(user), sessionHandle: session.handle } : undefined;
     const hasSecondFactor = !!signedIn && (await this.authenticators.offers('second', { tenant, signedIn })).length > 0;
     const acr = hasSecondFactor || demand.acr === 'mfa' ? 'mfa' : tenant.settings.session.minimum_acr;
-    const requirement = { acr, maxAge: demand.recent ? FRESH_SECONDS : undefined };
+    const requirement = { acr, maxAge: demand.recent ? FRESH_SECONDS + (demand.graceSeconds ?? 0) : undefined };
     if (!user || this.assessor.assess(session, requirement).kind !== 'met') {
       return { admitted: false, lack: { requirement, loginHint: user?.username } };
     }

@@ -12,8 +12,10 @@ import type { Requirement } from './authorization-request.js';
 import type { OwnSignIn } from './pending-authorizations.js';
 import type { Challenge } from './step.js';
 
-/** How long a sign-in counts as fresh: for the request on whose page it was made, and for sensitive changes. */
+/** How long a sign-in counts as fresh: for the request that demanded a new one, and for sensitive changes. */
 export const FRESH_SECONDS = 600;
+/** A `max_age` of a few seconds must still leave time for a code or a consent. */
+const LEAST_SECONDS_TO_FINISH = 60;
 
 export type Assessment =
   | { kind: 'met'; session: OPSession; assurance: Assurance }
@@ -34,8 +36,9 @@ export class SessionAssessor {
   assess(session: OPSession | undefined, { acr, maxAge, sub }: Requirement, own?: OwnSignIn): Assessment {
     if (!session || (sub ?? session.sub) !== session.sub) return { kind: 'needs_first' };
     const { first, second } = session.factors;
+    const toFinish = maxAge ? LEAST_SECONDS_TO_FINISH : FRESH_SECONDS;
     const givenHere = (factor: Factor): boolean =>
-      own?.sessionHandle === session.handle && factor.at >= own.at.getTime() && this.isWithin(own.at, FRESH_SECONDS);
+      own?.sessionHandle === session.handle && factor.at >= own.at.getTime() && this.isWithin(own.at, toFinish);
     if (!this.sessions.isSessionValid(session, maxAge) && !givenHere(first)) return { kind: 'needs_first' };
 
     const counted = second && (this.isWithin(new Date(second.at), maxAge) || givenHere(second)) ? second : undefined;
@@ -58,6 +61,11 @@ export class SessionAssessor {
     const signedIn = { user: profileOf(user), sessionHandle: lack.session.handle };
     const second = await ask('second', signedIn);
     if (second.offers.length > 0) return second;
+    // Another first factor may be one that any session can get, such as a code for a second device.
+    if (user.passwordHash !== null && !lack.session.factors.first.amr.includes('pwd')) {
+      const first = await ask('first');
+      return { ...first, offers: first.offers.filter(({ authenticator }) => authenticator.id === 'password') };
+    }
     return this.sessions.isSessionValid(lack.session, FRESH_SECONDS) ? ask('enrolment', signedIn) : ask('first');
   }
 

@@ -46,8 +46,11 @@ export class SessionOpener {
     const now = this.clock.now();
     const rules = tenant.settings.session;
     const [current] = browserSession ? await this.sessions.lockLive(tenant, [browserSession.handle], now, tx) : [];
-    if (current?.sub === authentication.sub) {
-      return { ok: true, session: await this.store(tenant, current, authentication, now, tx), displaced: [] };
+    if (browserSession && current?.sub === authentication.sub) {
+      // A factor that someone else gave with a copy of the cookie, since this request came, is not this browser's.
+      const { first, second } = browserSession.factors;
+      const renewed = { ...current, factors: { first, second: current.factors.second && second } };
+      return { ok: true, session: await this.store(tenant, renewed, authentication, now, tx), displaced: [] };
     }
     if (authentication.factor === 'second') return { ok: false, refusal: 'session_ended' };
     if (current && rules.switch_policy === 'strict') return { ok: false, refusal: 'switch_forbidden' };

@@ -11,6 +11,9 @@ export const PASSWORD_LENGTH = 1024;
 const COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1 };
 const CURRENT_PREFIX = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$`;
 
+/** Hashing shares libuv's threads with token signing. One is always left for that. */
+const THREADS = Math.max(1, Math.min(availableParallelism(), (Number(process.env.UV_THREADPOOL_SIZE) || 4) - 1));
+
 const ARGON2 = /^\$argon2(?:id|i|d)\$(?:v=(?:16|19)\$)?((?:[mtp]=\d+,?){3})\$[A-Za-z0-9+/]{11,}\$[A-Za-z0-9+/]{14,}$/;
 const BCRYPT = /^\$2[aby]\$(\d\d)\$[./A-Za-z0-9]{53}$/;
 
@@ -29,10 +32,9 @@ export function passwordHashProblem(hash: string): string | undefined {
 
 @Injectable()
 export class PasswordHasher {
-  /** Hashing shares libuv's threads with token signing. One is always left for that. */
-  private readonly inTurn = pLimit(
-    Math.max(1, Math.min(availableParallelism(), (Number(process.env.UV_THREADPOOL_SIZE) || 4) - 1)),
-  );
+  private readonly inTurn = pLimit(THREADS);
+  /** An imported hash can cost seconds. However many are being guessed at, they leave a thread for everyone else. */
+  private readonly importedInTurn = pLimit(Math.max(1, THREADS - 1));
   /** Stands in for a missing hash, so that an unknown name costs what a wrong password does. */
   private readonly decoy = this.hash(newSecret());
 
@@ -44,8 +46,9 @@ export class PasswordHasher {
     const stored = hash ?? (await this.decoy);
     const check = (): Promise<boolean> =>
       BCRYPT.test(stored) ? bcrypt.verify(password, stored) : argon2.verify(stored, password);
+    const verdict = this.isOutdated(stored) ? this.importedInTurn(() => this.inTurn(check)) : this.inTurn(check);
     // An imported hash can look right and still not decode. It then fits no password.
-    return (await this.inTurn(check).catch(() => false)) && Boolean(hash);
+    return (await verdict.catch(() => false)) && Boolean(hash);
   }
 
   isOutdated(hash: string): boolean {
