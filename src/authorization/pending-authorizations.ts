@@ -11,6 +11,8 @@ import type { Step } from './step.js';
 
 /** Long enough for a form that is left open overnight. */
 const LIFE_SECONDS = 86_400;
+/** How long Back leads to a page that says "finished" rather than "out of date". Both link to the application. */
+const FINISHED_SECONDS = 600;
 const RANDOM_LENGTH = 43;
 
 export interface OwnSignIn {
@@ -87,7 +89,9 @@ export class PendingAuthorizations {
   }
 
   finish(tenant: Tenant, { id }: Pending): Promise<void> {
-    return this.repository.update(tenant, sha256(id), { finished: true, sealedRequest: '' });
+    const seconds = Math.min(FINISHED_SECONDS, tenant.settings.session.timeout_seconds);
+    const expiresAt = secondsAfter(this.clock.now(), seconds);
+    return this.repository.update(tenant, sha256(id), { finished: true, sealedRequest: '', expiresAt });
   }
 }
 

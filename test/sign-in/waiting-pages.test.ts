@@ -111,6 +111,14 @@ test('going back and sending the form again links to the application, and gives 
   }
 });
 
+test('a finished form is forgotten after ten minutes, and still links to the application', async () => {
+  const { browser, tab } = await waitingTab();
+  await browser.submit(tab, ANA);
+  world.clock.advance(601);
+  const page = await browser.open(tab.url);
+  expect([page.text, page.links]).toEqual([expect.stringContaining('out of date'), ['https://mail.example/']]);
+});
+
 test('a form that was left open overnight still signs in', async () => {
   const { browser, tab } = await waitingTab();
   world.clock.advance(16 * 3600);
