@@ -1,7 +1,7 @@
 import pg from 'pg';
 
 /** Lockstep's defaults. */
-const POOL_SIZE = 10;
+const POOL = { max: 10, idleTimeoutMillis: 120_000 };
 const PURGE_MS = 10_000;
 
 const SCHEMA = `
@@ -31,7 +31,7 @@ const STATEMENTS = {
 
 /** One indexed JSONB table, and one prepared statement for each call. The library checks expiry itself. */
 export async function postgresAdapter(connectionString) {
-  const pool = new pg.Pool({ connectionString, max: POOL_SIZE });
+  const pool = new pg.Pool({ connectionString, ...POOL });
   await pool.query(SCHEMA);
   const run = async (name, ...values) => (await pool.query({ name, text: STATEMENTS[name], values })).rows[0]?.payload;
   setInterval(() => run('purge'), PURGE_MS);

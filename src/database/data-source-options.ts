@@ -5,6 +5,8 @@ import { MIGRATIONS } from './migrations/index.js';
 /** How long a request waits for a connection or an answer before it gets a 503. */
 export const CONNECT_TIMEOUT_MS = 3000;
 const QUERY_TIMEOUT_MS = 5000;
+/** A connection takes its prepared statements with it, so one is kept through a lull. */
+const IDLE_TIMEOUT_MS = 120_000;
 
 /**
  * PostgreSQL can take hours to notice that a replica has frozen or been cut off. Until then it would keep the
@@ -41,6 +43,6 @@ export function dataSourceOptions(url: string, pool?: { size: number; behindPool
     installExtensions: false,
     connectTimeoutMS: CONNECT_TIMEOUT_MS,
     poolSize: pool?.size ?? 2,
-    extra: { Client: QuietClient, keepAlive: true, ...limits },
+    extra: { Client: QuietClient, keepAlive: true, idleTimeoutMillis: IDLE_TIMEOUT_MS, ...limits },
   };
 }

@@ -9,6 +9,7 @@ import { DatabaseServer } from './database-server.js';
 import { Database } from './database.js';
 import { type HostSchema, migrate } from './migrate.js';
 import { Purger } from './purger.js';
+import { StatisticsKeeper } from './statistics-keeper.js';
 
 async function openAndMigrate(config: IdpConfig, hostMigrations: HostSchema['migrations']): Promise<DatabaseServer> {
   const server = await DatabaseServer.open(config);
@@ -49,6 +50,7 @@ export class DatabaseModule {
         BackgroundJobs,
         ChangeFeed,
         Purger,
+        StatisticsKeeper,
       ],
       exports: [DatabaseServer, Database, BackgroundJobs, ChangeFeed, Purger],
     };

@@ -5,10 +5,20 @@ import type { Grant } from './grant.js';
 
 // What the statements about grants share. Each has the grant as `g`, its user as `u` and its OP session as `s`.
 
+/**
+ * Looks a row up by its whole key. Given a plain join of tables that it takes for nearly empty, PostgreSQL reads each by
+ * `tenant_id` alone, one inside the other.
+ */
+const lookUp = (table: string, alias: string, key: string): string =>
+  `LATERAL (SELECT * FROM ${table} ${alias} WHERE ${alias}.tenant_id = :tenantId AND ${key} LIMIT 1) ${alias} ON true`;
+
+/** Follows a token, as `t`. */
+export const JOIN_GRANT = `JOIN ${lookUp('grants', 'g', 'g.id = t.grant_id')}`;
+
 export const JOIN_USER_AND_SESSION = `
-  LEFT JOIN users u ON u.tenant_id = g.tenant_id AND u.sub = g.sub
-  LEFT JOIN client_sessions c ON c.tenant_id = g.tenant_id AND c.sid = g.sid
-  LEFT JOIN op_sessions s ON s.tenant_id = c.tenant_id AND s.handle = c.session_handle AND ${SESSION_IS_LIVE}`;
+  LEFT JOIN ${lookUp('users', 'u', 'u.sub = g.sub')}
+  LEFT JOIN ${lookUp('client_sessions', 'c', 'c.sid = g.sid')}
+  LEFT JOIN ${lookUp('op_sessions', 's', `s.handle = c.session_handle AND ${SESSION_IS_LIVE}`)}`;
 
 /** A grant dies with its client session; an offline one, with the user's password or account. */
 export const GRANT_IS_LIVE = `g.expires_at > :now AND CASE

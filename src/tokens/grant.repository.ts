@@ -70,7 +70,7 @@ const REDEEM = new Statement(`
     UPDATE grants g
     SET redeemed_at = :now, credential_stamp = found.credential_stamp,
         expires_at = COALESCE(found.refresh_expires_at, :now) + (:accessExpiresAt::timestamptz - :now)
-    FROM found WHERE g.tenant_id = :tenantId AND g.id = found.id AND g.redeemed_at IS NULL
+    FROM found WHERE g.tenant_id = :tenantId AND g.id = (SELECT id FROM found) AND g.redeemed_at IS NULL
     RETURNING found.*
   ), access AS (${INSERT_ACCESS_TOKEN}
   ), refresh AS (

@@ -12,6 +12,7 @@ import {
   grantOf,
   type GrantRow,
   INSERT_ACCESS_TOKEN,
+  JOIN_GRANT,
   JOIN_USER_AND_SESSION,
   NARROWED_COLUMNS,
 } from './grant-sql.js';
@@ -29,8 +30,8 @@ const IS_SPENT = `(r.used_at IS NOT NULL AND (:graceStart::timestamptz IS NULL O
 const ROTATE = new Statement(`
   WITH found AS (
     SELECT ${GRANT_COLUMNS}, ${NARROWED_COLUMNS}, s.handle
-    FROM refresh_tokens r JOIN grants g ON g.tenant_id = r.tenant_id AND g.id = r.grant_id ${JOIN_USER_AND_SESSION}
-    WHERE r.tenant_id = :tenantId AND r.hash = :hash AND r.expires_at > :now AND g.client_stamp = :clientStamp
+    FROM refresh_tokens t ${JOIN_GRANT} ${JOIN_USER_AND_SESSION}
+    WHERE t.tenant_id = :tenantId AND t.hash = :hash AND t.expires_at > :now AND g.client_stamp = :clientStamp
       AND g.scopes @> :requiredScopes AND g.audience @> :requiredAudience AND ${GRANT_IS_LIVE}
   ), issued AS (
     UPDATE refresh_tokens r SET used_at = COALESCE(r.used_at, :now)
@@ -42,7 +43,7 @@ const ROTATE = new Statement(`
     SELECT :tenantId, :refreshHash, id, :now, expires_at FROM issued
   ), activity AS (
     UPDATE op_sessions s SET ${RECORD_ACTIVITY}
-    FROM issued WHERE s.tenant_id = :tenantId AND s.handle = issued.handle AND ${SESSION_IS_LIVE}
+    WHERE s.tenant_id = :tenantId AND s.handle = (SELECT handle FROM issued) AND ${SESSION_IS_LIVE}
   )
   SELECT * FROM issued`);
 
@@ -62,7 +63,7 @@ const FIND_LIVE = new Statement(`
     (SELECT 'refresh', grant_id, NULL, NULL, issued_at, expires_at
      FROM refresh_tokens r WHERE tenant_id = :tenantId AND hash = :hash AND NOT ${IS_SPENT})
     LIMIT 1
-  ) t JOIN grants g ON g.tenant_id = :tenantId AND g.id = t.grant_id ${JOIN_USER_AND_SESSION}
+  ) t ${JOIN_GRANT} ${JOIN_USER_AND_SESSION}
   WHERE t.expires_at > :now AND ${GRANT_IS_LIVE}`);
 
 // RFC 7009 §2.1: a refresh token takes its whole grant with it.

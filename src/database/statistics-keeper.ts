@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import { InjectDataSource } from '@nestjs/typeorm';
+import { DataSource } from 'typeorm';
+import { BackgroundJobs } from './background-jobs.js';
+import { IDP_DATA_SOURCE } from './data-source-name.js';
+import { Database } from './database.js';
+import { Statement } from './statement.js';
+
+const INTERVAL_MS = 1000;
+/** Below this no plan is slow. */
+const LEAST_ROWS = 10;
+/** Statistics of so many rows give the plans that any larger table needs, and autovacuum keeps them up. */
+const ENOUGH_ROWS = 10_000;
+
+// The tables beside `op_sessions` that have a `tenant_id`, and that this role may analyse.
+const FIND_OUTGROWN = new Statement(`
+  SELECT c.oid::regclass::text AS name FROM pg_class c
+  WHERE relkind = 'r' AND relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = 'op_sessions'::regclass)
+    AND reltuples < ${ENOUGH_ROWS} AND pg_stat_get_live_tuples(c.oid) > greatest(2 * reltuples, ${LEAST_ROWS})
+    AND EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attname = 'tenant_id')
+    AND pg_has_role(relowner, 'USAGE')`);
+
+/**
+ * Analyses a small table as soon as it has doubled. In a table that PostgreSQL takes for nearly empty, every index that
+ * begins with `tenant_id` looks as good as the right one, and a prepared statement keeps the plan that it was given then.
+ * Autovacuum would put that right too, but only after a minute in which each request may read all of its tenant's rows.
+ */
+@Injectable()
+export class StatisticsKeeper {
+  constructor(
+    @InjectDataSource(IDP_DATA_SOURCE) private readonly dataSource: DataSource,
+    private readonly database: Database,
+    jobs: BackgroundJobs,
+  ) {
+    jobs.every(INTERVAL_MS, 'analyse grown tables', () => this.analyseOutgrown());
+  }
+
+  private async analyseOutgrown(): Promise<void> {
+    for (const { name } of await this.database.run<{ name: string }>(FIND_OUTGROWN, {})) {
+      // PostgreSQL has quoted the name.
+      await this.dataSource.query(`ANALYZE (SKIP_LOCKED) ${name}`);
+    }
+  }
+}
