@@ -13,6 +13,7 @@ import { ExtensionModule } from './extension/extension.module.js';
 import { HealthModule } from './health/health.module.js';
 import { HttpModule } from './http/http.module.js';
 import { ProvisioningModule } from './provisioning/provisioning.module.js';
+import { TokensModule } from './tokens/tokens.module.js';
 
 export interface ProviderOptions extends HostSchema {
   /** The settings, by the names of their environment variables. By default, the process's and those of `.env`. */
@@ -30,11 +31,13 @@ export class ProviderModule {
         ConfigModule.forRoot(variables, clock),
         DatabaseModule.forRoot({ entities, migrations }),
         HttpModule,
+        // Express tries routes in the order of their modules, so the busiest come first.
+        TokensModule,
+        AuthorizationModule,
+        DiscoveryModule,
         HealthModule,
         AdminModule,
         ConsoleModule,
-        DiscoveryModule,
-        AuthorizationModule,
         AccountModule,
         ProvisioningModule,
         ExtensionModule,
