@@ -8,10 +8,10 @@ import type { Transaction } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { Consent } from './consent.entity.js';
 
-// The lock makes this wait for a revocation that is under way, and then see it.
-const COVERS = new Statement(`
-  SELECT 1 FROM consents WHERE tenant_id = :tenantId AND sub = :sub AND client_id = :clientId AND scopes @> :scopes
-  FOR KEY SHARE`);
+const COVERING = `
+  SELECT 1 FROM consents WHERE tenant_id = :tenantId AND sub = :sub AND client_id = :clientId AND scopes @> :scopes`;
+const COVERS = new Statement(COVERING);
+const STILL_COVERS = new Statement(`${COVERING} FOR KEY SHARE`);
 
 const WIDEN = new Statement(`
   INSERT INTO consents AS old (tenant_id, sub, client_id, scopes, granted_at)
@@ -32,6 +32,11 @@ export class ConsentRepository {
 
   async covers(tenant: TenantRef, sub: string, clientId: string, scopes: string[]): Promise<boolean> {
     return (await this.database.run(COVERS, { tenantId: tenant.id, sub, clientId, scopes })).length > 0;
+  }
+
+  /** Waits for a revocation that is under way, and then sees it. */
+  async stillCovers(tenant: TenantRef, sub: string, clientId: string, scopes: string[]): Promise<boolean> {
+    return (await this.database.run(STILL_COVERS, { tenantId: tenant.id, sub, clientId, scopes })).length > 0;
   }
 
   findByUser(tenant: TenantRef, sub: string): Promise<Consent[]> {

@@ -31,13 +31,10 @@ export class ConsentService {
     return canBeImpersonated(reply) || !(await this.consents.covers(tenant, sub, reply.client.id, scopes));
   }
 
-  /**
-   * Asked once the code is stored, for what would outlive the session. A revocation then either shows here, or comes
-   * late enough to find the grant.
-   */
+  /** Asked once the code is stored. A revocation then either shows here, or comes late enough to find what was given. */
   async isStillGiven(tenant: Tenant, sub: string, { reply, scopes }: AuthorizationRequest): Promise<boolean> {
-    if (reply.client.metadata.first_party || !scopes.includes('offline_access')) return true;
-    return this.consents.covers(tenant, sub, reply.client.id, scopes);
+    if (reply.client.metadata.first_party) return true;
+    return this.consents.stillCovers(tenant, sub, reply.client.id, scopes);
   }
 
   async give(tenant: Tenant, sub: string, { reply, scopes }: AuthorizationRequest): Promise<void> {

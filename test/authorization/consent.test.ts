@@ -123,16 +123,18 @@ test("revoking a consent kills the client's tokens and codes, tells it, and leav
   expect((await open({ prompt: 'none' }, world.app('wiki'))).answer.code).toBeDefined();
 });
 
-test('a revocation that overtakes an authorization leaves it without an offline grant', async () => {
-  const offline = { scope: 'openid offline_access' };
-  await allow(await open(offline));
-  const covers = jest.spyOn(world.provider.app.get(ConsentRepository), 'covers').mockImplementationOnce(async () => {
-    await revokeAll();
-    return true;
-  });
-  expect((await open({ ...offline, prompt: 'none' })).answer.error).toBe('consent_required');
-  covers.mockRestore();
-});
+test.each(['openid', 'openid offline_access'])(
+  'a revocation that overtakes a request for %s leaves it no code',
+  async (scope) => {
+    await allow(await open({ scope }));
+    const covers = jest.spyOn(world.provider.app.get(ConsentRepository), 'covers').mockImplementationOnce(async () => {
+      await revokeAll();
+      return true;
+    });
+    expect((await open({ scope, prompt: 'none' })).answer.error).toBe('consent_required');
+    covers.mockRestore();
+  },
+);
 
 test('a yes that comes after max_age has passed asks for the password again', async () => {
   world.clock.advance(200);
