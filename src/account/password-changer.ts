@@ -8,6 +8,7 @@ import { OIDCSessionHandler } from '../sessions/oidc-session-handler.js';
 import type { OPSession } from '../sessions/op-session.entity.js';
 import { OPSessionRepository } from '../sessions/op-session.repository.js';
 import { PASSWORD_LENGTH, PasswordHasher } from '../users/password-hasher.js';
+import type { User } from '../users/user.entity.js';
 import { UserRepository } from '../users/user.repository.js';
 import { UserService } from '../users/user.service.js';
 import { usernameKey } from '../users/username.js';
@@ -49,8 +50,10 @@ export class PasswordChanger {
     if (refusal) return refusal;
 
     const passwordHash = await this.hasher.hash(change.wanted);
-    const session = await this.database.transaction((tx) => this.store(person, passwordHash, tx));
-    return session ? { ok: true, session } : { ok: false, problem: 'wrong' };
+    const stored = await this.database.transaction((tx) => this.store(person, passwordHash, tx));
+    if (!stored) return { ok: false, problem: 'wrong' };
+    await this.throttle.markOwnBrowser(person.tenant, stored.user, person.visit.ensureBrowserId());
+    return { ok: true, session: stored.session };
   }
 
   private async checkCurrent(
@@ -69,16 +72,20 @@ export class PasswordChanger {
   }
 
   /** Gives nothing if the password has changed or the session has ended since they were read. */
-  private async store(person: Person, passwordHash: string, tx: Transaction): Promise<OPSession | undefined> {
+  private async store(
+    person: Person,
+    passwordHash: string,
+    tx: Transaction,
+  ): Promise<{ user: User; session: OPSession } | undefined> {
     const { tenant, session, visit } = person;
     const user = await this.repository.lock(tenant, session.sub, tx);
     const [live] = await this.sessionRows.lockLive(tenant, [session.handle], this.clock.now(), tx);
     if (!live || user?.credentialStamp !== person.user.credentialStamp) return undefined;
 
-    await this.users.update(tenant, user, { passwordHash }, { ownSession: session.handle }, tx);
+    const changed = await this.users.update(tenant, user, { passwordHash }, { ownSession: session.handle }, tx);
     const authentication = { sub: user.sub, factor: 'first' as const, amr: ['pwd'], ...visit.caller() };
     const opened = await this.sessions.onAuthenticationSuccess(tenant, authentication, live, tx);
-    return opened.ok ? opened.session : undefined;
+    return opened.ok ? { user: changed, session: opened.session } : undefined;
   }
 }
 

@@ -79,6 +79,12 @@ export class Throttle {
     });
   }
 
+  /** For the browser in which users change their password: it would be a stranger under the new one. */
+  markOwnBrowser(tenant: Tenant, { username, credentialStamp }: User, browserId: string): Promise<void> {
+    const until = secondsAfter(this.clock.now(), OWN_BROWSER_SECONDS);
+    return this.counters.forgive(tenant, undefined, this.markOf(tenant, username, credentialStamp, browserId), until);
+  }
+
   /**
    * A guess is tried only when it would be within every limit even if all those ahead of it failed. So a burst costs
    * no more hashing than the limit, and one address cannot use up the account's allowance.
@@ -113,12 +119,9 @@ export class Throttle {
   }
 
   private async bucketsOf(tenant: Tenant, guesser: Guesser): Promise<{ buckets: Bucket[]; mark?: string }> {
-    // Keyed, since people type passwords into the name field.
-    const keyOf = (...parts: string[]): string =>
-      this.vault.mac(`throttle ${tenant.id}`, JSON.stringify(parts)).toString('base64url');
     const bucket = (rule: keyof typeof RULES, ...parts: string[]): Bucket => ({
       ...RULES[rule],
-      key: keyOf(rule, ...parts),
+      key: this.keyOf(tenant, rule, ...parts),
     });
     const stamp = guesser.account?.credentialStamp ?? '';
     if ('secret' in guesser) {
@@ -130,7 +133,7 @@ export class Throttle {
     const address = networkOf(guesser.ipAddress);
     const byAddress = this.config.everyoneSharesOneAddress ? [] : [bucket('address', address)];
     if (account === '') return { buckets: [...byAddress, bucket('accountFromOwnBrowser', account, guesser.browserId)] };
-    const mark = keyOf('ownBrowser', account, stamp, guesser.browserId);
+    const mark = this.markOf(tenant, guesser.username, stamp, guesser.browserId);
     if ((await this.counters.read(tenant, [mark], this.clock.now())).length > 0) {
       return { buckets: [bucket('accountFromOwnBrowser', account, guesser.browserId)], mark };
     }
@@ -138,6 +141,15 @@ export class Throttle {
       buckets: [bucket('accountFromAddress', account, address), bucket('account', account), ...byAddress],
       mark,
     };
+  }
+
+  private markOf(tenant: Tenant, username: string, credentialStamp: string, browserId: string): string {
+    return this.keyOf(tenant, 'ownBrowser', usernameKey(username), credentialStamp, browserId);
+  }
+
+  /** Keyed, since people type passwords into the name field. */
+  private keyOf(tenant: Tenant, ...parts: string[]): string {
+    return this.vault.mac(`throttle ${tenant.id}`, JSON.stringify(parts)).toString('base64url');
   }
 }
 

@@ -54,6 +54,18 @@ test('a browser that knew the old password is a stranger after it has changed', 
   expect(await guess(browser, person.credentials)).toBe('throttled');
 });
 
+test("the browser in which the password is changed stays its owner's", async () => {
+  const person = await newPerson(world);
+  const { browser } = await person.signIn();
+  await useUpGuesses(new Browser(), person.credentials);
+  const wanted = 'a new and longer password';
+  const form = await browser.open(`${world.provider.issuer()}/account/password`);
+  await browser.submit(form, { password: PASSWORD, new_password: wanted, new_password_again: wanted });
+  expect(outcomeOf(await browser.submit(await open(browser), { ...person.credentials, password: wanted }))).toBe(
+    'signed in',
+  );
+});
+
 test('a new password clears the wrong codes of whoever had the old one', async () => {
   const person = await newPerson(world);
   await person.signIn(MFA);
