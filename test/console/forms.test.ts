@@ -67,6 +67,27 @@ test("an application's secret is replaced, and then the application deleted", as
   expect((await world.open('/application?id=job')).status).toBe(404);
 });
 
+test("resetting a user's second factor removes it and ends their sessions", async () => {
+  const { handle } = await world.signIn('ana', ['wiki']);
+  await world.provider.sql(`INSERT INTO totp_factors VALUES ('acme', 'sub-ana', 'seed', 1, '{}', now())`);
+  await world.confirm('user/reset?id=sub-ana');
+  expect(await world.provider.sql('SELECT sub FROM totp_factors')).toEqual([]);
+  expect(await world.api.items(`/acme/deliveries?session=${handle}`)).toMatchObject([{ client_id: 'wiki' }]);
+});
+
+test('the next page of a list keeps its filter', async () => {
+  await world.addHistory(120, {
+    age: `n * interval '1 s'`,
+    clientId: `'chat'`,
+    status: `(ARRAY['failed', 'delivered'])[n % 2 + 1]`,
+  });
+  const rowsOf = (page) => page.document.querySelectorAll('tbody tr');
+  const first = await world.open('/deliveries?status=failed');
+  const second = await world.admin.open(first.document.querySelector('[rel=next]').getAttribute('href'));
+  expect([rowsOf(first).length, rowsOf(second).length]).toEqual([50, 10]);
+  expect(second.document.querySelector('[rel=next]')).toBeNull();
+});
+
 test("a user is enabled and signed out, and ending all sessions ends the administrator's too", async () => {
   await world.api.patch('/acme/users/sub-ben', { disabled: true });
   await world.confirm('user/enable?id=sub-ben');
