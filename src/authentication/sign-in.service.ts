@@ -89,7 +89,7 @@ export class SignInService {
 
     // A name that the method did not ask for must not choose what the attempt is counted against.
     const username = (prompt.fields.some(({ name }) => name === 'username') && form.get('username')) || '';
-    const account = (await this.users.findByUsername(tenant, username)) ?? undefined;
+    const account = await this.users.findByUsername(tenant, username);
     return { username, account, ipAddress: caller.ipAddress, browserId };
   }
 

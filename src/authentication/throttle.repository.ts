@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
-import { Statement } from '../database/statement.js';
+import { anyOf, Statement } from '../database/statement.js';
 import type { TenantRef } from '../tenants/tenant.js';
 
 export interface Counter {
@@ -12,7 +12,7 @@ export interface Counter {
 
 const READ = new Statement(`
   SELECT key, count, expires_at AS "expiresAt" FROM throttle_counters
-  WHERE tenant_id = :tenantId AND key = ANY (:keys) AND expires_at > :now`);
+  WHERE tenant_id = :tenantId AND key = ${anyOf(':keys', 'text')} AND expires_at > :now`);
 
 const INCREMENT = new Statement(`
   INSERT INTO throttle_counters AS old (tenant_id, key, count, expires_at)

@@ -23,7 +23,6 @@ import { ConsentRepository } from './consent.repository.js';
 import { ConsentService } from './consent.service.js';
 import { PageGate } from './page-gate.js';
 import { PendingAuthorizationController } from './pending-authorization.controller.js';
-import { PendingAuthorizationRow } from './pending-authorization.entity.js';
 import { PendingAuthorizationRepository } from './pending-authorization.repository.js';
 import { PendingAuthorizations } from './pending-authorizations.js';
 import { SessionAssessor } from './session-assessor.js';
@@ -32,7 +31,7 @@ import { Visits } from './visit.js';
 
 @Module({
   imports: [
-    TypeOrmModule.forFeature([PendingAuthorizationRow, Consent], IDP_DATA_SOURCE),
+    TypeOrmModule.forFeature([Consent], IDP_DATA_SOURCE),
     ...[TenantsModule, KeysModule, EventsModule, CookiesModule, SessionsModule, ClientsModule, UsersModule],
     ...[TokensModule, LogoutModule, AuthenticationModule],
   ],

@@ -1,30 +1,66 @@
 import { Injectable } from '@nestjs/common';
-import { InjectRepository } from '@nestjs/typeorm';
-import { MoreThan, type Repository } from 'typeorm';
-import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
+import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
+import { Statement } from '../database/statement.js';
 import type { TenantRef } from '../tenants/tenant.js';
-import { PendingAuthorizationRow } from './pending-authorization.entity.js';
+import type { Errand } from './authorization-request.js';
+
+/** An authorization that waits for its person. A silent one never has a row. */
+export interface NewPendingRow {
+  idHash: Buffer;
+  browserHash: Buffer;
+  purpose: Errand['purpose'];
+  /** Sealed, since an `id_token_hint` in it could end a session. */
+  sealedRequest: string;
+  expiresAt: Date;
+}
+
+export interface PendingRow extends Pick<NewPendingRow, 'browserHash' | 'purpose' | 'sealedRequest'> {
+  /** The session in which a first factor was given on this very page, and when. */
+  signedInSession: string | null;
+  signedInAt: Date | null;
+  finished: boolean;
+}
+
+const INSERT = new Statement(`
+  INSERT INTO pending_authorizations (tenant_id, id_hash, browser_hash, purpose, sealed_request, finished, expires_at)
+  VALUES (:tenantId, :idHash, :browserHash, :purpose, :sealedRequest, false, :expiresAt)`);
+
+const THE_ROW = 'tenant_id = :tenantId AND id_hash = :idHash';
+
+const FIND = new Statement(`
+  SELECT browser_hash AS "browserHash", purpose, sealed_request AS "sealedRequest",
+         signed_in_session AS "signedInSession", signed_in_at AS "signedInAt", finished
+  FROM pending_authorizations WHERE ${THE_ROW} AND expires_at > :now`);
+
+const NOTE_SIGN_IN = new Statement(`
+  UPDATE pending_authorizations SET signed_in_session = :sessionHandle, signed_in_at = :at WHERE ${THE_ROW}`);
+
+const FINISH = new Statement(`
+  UPDATE pending_authorizations SET finished = true, sealed_request = '', expires_at = :keptUntil WHERE ${THE_ROW}`);
 
 @Injectable()
 export class PendingAuthorizationRepository {
   constructor(
-    @InjectRepository(PendingAuthorizationRow, IDP_DATA_SOURCE)
-    private readonly rows: Repository<PendingAuthorizationRow>,
+    private readonly database: Database,
     purger: Purger,
   ) {
     purger.watch('pending_authorizations');
   }
 
-  async insert(tenant: TenantRef, row: Omit<PendingAuthorizationRow, 'tenantId'>): Promise<void> {
-    await this.rows.insert({ ...row, tenantId: tenant.id });
+  async insert(tenant: TenantRef, row: NewPendingRow): Promise<void> {
+    await this.database.run(INSERT, { tenantId: tenant.id, ...row });
   }
 
-  find(tenant: TenantRef, idHash: Buffer, now: Date): Promise<PendingAuthorizationRow | null> {
-    return this.rows.findOneBy({ tenantId: tenant.id, idHash, expiresAt: MoreThan(now) });
+  find(tenant: TenantRef, idHash: Buffer, now: Date): Promise<PendingRow | undefined> {
+    return this.database.first(FIND, { tenantId: tenant.id, idHash, now });
   }
 
-  async update(tenant: TenantRef, idHash: Buffer, changes: Partial<PendingAuthorizationRow>): Promise<void> {
-    await this.rows.update({ tenantId: tenant.id, idHash }, changes);
+  async noteSignIn(tenant: TenantRef, idHash: Buffer, sessionHandle: string, at: Date): Promise<void> {
+    await this.database.run(NOTE_SIGN_IN, { tenantId: tenant.id, idHash, sessionHandle, at });
+  }
+
+  async finish(tenant: TenantRef, idHash: Buffer, keptUntil: Date): Promise<void> {
+    await this.database.run(FINISH, { tenantId: tenant.id, idHash, keptUntil });
   }
 }

@@ -55,9 +55,6 @@ export class PendingAuthorizations {
       browserHash: sha256(browserId),
       purpose: errand.purpose,
       sealedRequest: await this.vault.seal(sealContext(tenant), forClient ? errand.query : JSON.stringify(errand)),
-      signedInSession: null,
-      signedInAt: null,
-      finished: false,
       expiresAt: secondsAfter(this.clock.now(), LIFE_SECONDS),
     });
     return pendingUrl(tenant, id);
@@ -85,13 +82,12 @@ export class PendingAuthorizations {
   }
 
   noteSignIn(tenant: Tenant, { id }: Pending, { sessionHandle, at }: OwnSignIn): Promise<void> {
-    return this.repository.update(tenant, sha256(id), { signedInSession: sessionHandle, signedInAt: at });
+    return this.repository.noteSignIn(tenant, sha256(id), sessionHandle, at);
   }
 
   finish(tenant: Tenant, { id }: Pending): Promise<void> {
     const seconds = Math.min(FINISHED_SECONDS, tenant.settings.session.timeout_seconds);
-    const expiresAt = secondsAfter(this.clock.now(), seconds);
-    return this.repository.update(tenant, sha256(id), { finished: true, sealedRequest: '', expiresAt });
+    return this.repository.finish(tenant, sha256(id), secondsAfter(this.clock.now(), seconds));
   }
 }
 

@@ -1,22 +1,32 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { In, MoreThan, type QueryDeepPartialEntity, Repository } from 'typeorm';
+import { MoreThan, type QueryDeepPartialEntity, Repository } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
+import { Database } from '../database/database.js';
+import { columnsOf } from '../database/entity-columns.js';
 import { beyond, type PageRange } from '../database/page-range.js';
+import { anyOf, Statement } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { ClientRow } from './client.entity.js';
 
+const FIND = `SELECT ${columnsOf(ClientRow, 'c')} FROM clients c WHERE tenant_id = :tenantId`;
+const FIND_ONE = new Statement(`${FIND} AND client_id = :clientId`);
+const FIND_MANY = new Statement(`${FIND} AND client_id = ${anyOf(':clientIds', 'text')}`);
+
 @Injectable()
 export class ClientRepository {
-  constructor(@InjectRepository(ClientRow, IDP_DATA_SOURCE) private readonly rows: Repository<ClientRow>) {}
+  constructor(
+    @InjectRepository(ClientRow, IDP_DATA_SOURCE) private readonly rows: Repository<ClientRow>,
+    private readonly database: Database,
+  ) {}
 
-  find(tenant: TenantRef, clientId: string): Promise<ClientRow | null> {
-    return this.rows.findOneBy({ tenantId: tenant.id, clientId });
+  find(tenant: TenantRef, clientId: string): Promise<ClientRow | undefined> {
+    return this.database.first(FIND_ONE, { tenantId: tenant.id, clientId });
   }
 
   findMany(tenant: TenantRef, clientIds: string[], tx?: Transaction): Promise<ClientRow[]> {
-    return within(this.rows, tx).findBy({ tenantId: tenant.id, clientId: In(clientIds) });
+    return this.database.run(FIND_MANY, { tenantId: tenant.id, clientIds }, tx);
   }
 
   all(tenant: TenantRef, tx?: Transaction): Promise<ClientRow[]> {

@@ -67,7 +67,7 @@ const OF_CLIENT = `deliveries WHERE ${KEPT} AND client_id = c.id`;
 
 const HEALTH = new Statement(`
   SELECT c.id AS client_id, latest.*,
-         ${counted(`${OF_CLIENT} AND status = 'pending'`, 'next_attempt_at', CAPS.perClient)} AS pending,
+         ${counted(`${OF_CLIENT} AND next_attempt_at IS NOT NULL`, 'next_attempt_at', CAPS.perClient)} AS pending,
          ${counted(`${OF_CLIENT} AND status = 'failed'`, 'serial DESC', CAPS.perClient)} AS failed
   FROM unnest(:clientIds::text[]) c(id), LATERAL (
     SELECT count(*)::int AS recent, count(delivered_at)::int AS delivered, max(delivered_at) AS "lastDeliveredAt",

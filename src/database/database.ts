@@ -44,6 +44,14 @@ export class Database implements OnApplicationShutdown {
     return rows;
   }
 
+  async first<Row extends QueryResultRow>(
+    statement: Statement,
+    values: Values,
+    tx?: Transaction,
+  ): Promise<Row | undefined> {
+    return (await this.run<Row>(statement, values, tx))[0];
+  }
+
   /**
    * Runs `work` in a transaction, or in `outer` if one is given. `work` is run again if it loses a deadlock. It must
    * pass `tx` to all that it calls: waiting for a second connection while holding one can starve the pool.

@@ -10,13 +10,15 @@ const INTERVAL_MS = 1000;
 /** Below this no plan is slow. */
 const LEAST_ROWS = 10;
 /** Statistics of so many rows give the plans that any larger table needs, and autovacuum keeps them up. */
-const ENOUGH_ROWS = 10_000;
+const ENOUGH_ROWS = 100_000;
+/** Analysing more could take longer than a statement may. */
+const MOST_ROWS = 1_000_000;
 
 // The tables beside `op_sessions` that have a `tenant_id`, and that this role may analyse.
 const FIND_OUTGROWN = new Statement(`
   SELECT c.oid::regclass::text AS name FROM pg_class c
   WHERE relkind = 'r' AND relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = 'op_sessions'::regclass)
-    AND reltuples < ${ENOUGH_ROWS} AND pg_stat_get_live_tuples(c.oid) > greatest(2 * reltuples, ${LEAST_ROWS})
+    AND reltuples < ${ENOUGH_ROWS} AND pg_stat_get_live_tuples(c.oid) BETWEEN greatest(2 * reltuples, ${LEAST_ROWS}) AND ${MOST_ROWS}
     AND EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attname = 'tenant_id')
     AND pg_has_role(relowner, 'USAGE')`);
 

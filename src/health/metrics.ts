@@ -56,7 +56,7 @@ export class Metrics {
     for (const outcome of OUTCOMES) this.attempts.inc({ outcome }, 0);
     for (const reason of END_REASONS) this.ends.inc({ reason }, 0);
 
-    dispatcher.progress.on('recorded', (_tenantId, records) => {
+    dispatcher.progress.on('recorded', (records) => {
       for (const { outcome, status } of records) {
         this.attempts.inc({ outcome });
         if (status === 'failed') this.givenUp.inc();

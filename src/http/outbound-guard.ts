@@ -16,8 +16,10 @@ export class HostResolver {
 
 type Addresses = [LookupAddress, ...LookupAddress[]];
 
-/** Just under the five seconds after which Node's and Apache's servers close an idle connection. */
-const IDLE_SOCKET_MS = 4000;
+/** The agent shortens this for a server that announces less, as Node's and Apache's do. */
+const IDLE_SOCKET_MS = 30_000;
+/** What axios sets for each request. With any other value, the agent would set it back after each. */
+const PROBE_AFTER_MS = 60_000;
 /** RFC 4291 §2.4 leaves the rest of the IPv6 space unassigned or special. */
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
 
@@ -48,7 +50,7 @@ export class OutboundGuard implements OnApplicationShutdown {
         (error: Error) => answer(error, []),
       );
     };
-    const options = { keepAlive: true, timeout: IDLE_SOCKET_MS, lookup: guardedLookup };
+    const options = { keepAlive: true, keepAliveMsecs: PROBE_AFTER_MS, timeout: IDLE_SOCKET_MS, lookup: guardedLookup };
     this.agents = { httpAgent: new HttpAgent(options), httpsAgent: new HttpsAgent(options) };
   }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  CompactSign,
   compactVerify,
   type CryptoKey,
   decodeJwt,
@@ -8,7 +9,6 @@ import {
   type JSONWebKeySet,
   type JWK,
   type JWTPayload,
-  SignJWT,
 } from 'jose';
 import { Clock, secondsAfter } from '../config/clock.js';
 import { ChangeFeed } from '../database/change-feed.js';
@@ -65,7 +65,7 @@ export class KeyService {
     // A replica whose clock is a little behind may see no key as begun yet.
     const key = keys.find(({ signsFrom }) => signsFrom <= now) ?? keys.at(-1);
     if (!key) throw new Error(`Tenant ${tenant.id} has no ${alg} key`);
-    return new SignJWT({ ...claims, iss: tenant.issuer })
+    return new CompactSign(Buffer.from(JSON.stringify({ ...claims, iss: tenant.issuer })))
       .setProtectedHeader({ alg, typ, kid: key.kid })
       .sign(await this.privateKey(tenant, key));
   }

@@ -1,4 +1,4 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
 
 /** 256 random bits in 43 URL-safe characters: a code, a token, a generated secret. */
 export function newSecret(): string {
@@ -11,7 +11,7 @@ export function looksLikeSecret(value: string): boolean {
 
 /** What the database keeps of a random secret. Its randomness makes a salt or a slow hash needless. */
 export function sha256(value: string): Buffer {
-  return createHash('sha256').update(value, 'utf8').digest();
+  return hash('sha256', value, 'buffer');
 }
 
 /** Compares digests, so the time taken tells nothing of either side's content or length. */

@@ -1,6 +1,6 @@
-import { createHmac, hkdfSync, randomBytes } from 'node:crypto';
+import { createHmac, createSecretKey, hkdfSync, type KeyObject, randomBytes } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { CompactEncrypt, compactDecrypt } from 'jose';
+import { CompactEncrypt, compactDecrypt, type CryptoKey } from 'jose';
 import { ConfigurationError } from '../config/configuration.error.js';
 import { DatabaseServer } from '../database/database-server.js';
 import { Database } from '../database/database.js';
@@ -15,9 +15,9 @@ const WRAPPING_ROUNDS = 100_000;
  */
 @Injectable()
 export class Vault implements OnModuleInit {
-  private readonly sealingKeys = new Map<string, Uint8Array>();
+  private readonly sealingKeys = new Map<string, CryptoKey>();
   private newestVersion = '';
-  private macKey: Buffer | undefined;
+  private macKey: KeyObject | undefined;
 
   constructor(
     private readonly repository: DataKeyRepository,
@@ -34,9 +34,12 @@ export class Vault implements OnModuleInit {
     for (const { version, wrapped } of rows) {
       const dataKey = await unwrap(wrapped, this.server.secret);
       // Stored MACs cannot be computed again without their inputs, so they stay under the first key.
-      this.macKey ??= derive(dataKey, 'mac');
+      this.macKey ??= createSecretKey(derive(dataKey, 'mac'));
       this.newestVersion = String(version);
-      this.sealingKeys.set(this.newestVersion, derive(dataKey, 'seal'));
+      this.sealingKeys.set(
+        this.newestVersion,
+        await crypto.subtle.importKey('raw', derive(dataKey, 'seal'), 'AES-GCM', false, ['encrypt', 'decrypt']),
+      );
     }
   }
 
@@ -74,14 +77,14 @@ export class Vault implements OnModuleInit {
     });
   }
 
-  private sealingKey(version = ''): Uint8Array {
+  private sealingKey(version = ''): CryptoKey {
     const key = this.sealingKeys.get(version);
     if (!key) throw new Error(`Data key ${version} is not loaded`);
     return key;
   }
 }
 
-function derive(dataKey: Uint8Array, purpose: string): Buffer {
+function derive(dataKey: Uint8Array, purpose: string): Buffer<ArrayBuffer> {
   return Buffer.from(hkdfSync('sha256', dataKey, '', `lockstep ${purpose}`, 32));
 }
 

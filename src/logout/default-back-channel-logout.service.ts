@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { HttpService } from '@nestjs/axios';
 import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
 import { Clock, epochSeconds } from '../config/clock.js';
 import { describeOutboundFailure, OutboundGuard } from '../http/outbound-guard.js';
 import { KeyService } from '../keys/key.service.js';
@@ -16,9 +17,13 @@ import { LOGOUT_EVENT, LOGOUT_TOKEN_SECONDS } from './logout-token.js';
 const TIMEOUT_SECONDS = 10;
 const MAX_ANSWER_BYTES = 64 * 1024;
 const HEADERS = { 'Content-Type': 'application/x-www-form-urlencoded', 'User-Agent': 'lockstep' };
+/** Signing shares libuv's threads with sign-ins. However many logouts are owed, an ID token waits behind only so many. */
+const SIGNED_AT_ONCE = 32;
 
 @Injectable()
 export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
+  private readonly inTurn = pLimit(SIGNED_AT_ONCE);
+
   constructor(
     private readonly http: HttpService,
     private readonly outbound: OutboundGuard,
@@ -30,10 +35,12 @@ export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
 
   /** OpenID Connect Back-Channel Logout §2.4 */
   encodeLogoutToken(tenant: Tenant, { clientId, sid, sub, alg, typ }: LogoutTokenSubject): Promise<string> {
-    const iat = epochSeconds(this.clock.now());
-    const times = { iat, exp: iat + LOGOUT_TOKEN_SECONDS };
-    const claims = { aud: clientId, ...times, jti: randomUUID(), sid, sub, events: { [LOGOUT_EVENT]: {} } };
-    return this.keys.sign(tenant, alg, typ, claims);
+    return this.inTurn(() => {
+      const iat = epochSeconds(this.clock.now());
+      const times = { iat, exp: iat + LOGOUT_TOKEN_SECONDS };
+      const claims = { aud: clientId, ...times, jti: randomUUID(), sid, sub, events: { [LOGOUT_EVENT]: {} } };
+      return this.keys.sign(tenant, alg, typ, claims);
+    });
   }
 
   /** The time limit is on the whole exchange, so a receiver cannot stretch it by answering a byte at a time. */
@@ -43,12 +50,17 @@ export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
     const timer = setTimeout(abort, TIMEOUT_SECONDS * 1000);
     signal?.addEventListener('abort', abort);
     try {
-      const { status, headers, data } = await this.http.axiosRef.post<Readable>(uri, `logout_token=${token}`, {
-        ...this.outbound.optionsFor(uri),
+      const { status, headers, data } = await this.http.axiosRef.request<Readable>({
+        method: 'post',
+        url: uri,
         headers: HEADERS,
+        data: `logout_token=${token}`,
+        transformRequest: [],
+        transformResponse: [],
         signal: cutOff.signal,
         responseType: 'stream',
         validateStatus: null,
+        ...this.outbound.optionsFor(uri),
       });
       await discard(data);
       return { status, retryAfter: headers['retry-after'] as string | undefined };

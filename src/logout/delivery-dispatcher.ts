@@ -5,11 +5,12 @@ import { Clock, secondsAfter } from '../config/clock.js';
 import { Log } from '../config/log.js';
 import { BackgroundJobs } from '../database/background-jobs.js';
 import { isDatabaseUnavailable } from '../database/database-errors.js';
-import type { Tenant } from '../tenants/tenant.js';
+import { TenantBatches } from '../database/tenant-batches.js';
+import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { TenantService } from '../tenants/tenant.service.js';
 import { DeliveryLane, type LaneWork } from './delivery-lane.js';
 import { DeliverySender } from './delivery-sender.js';
-import { type AttemptRecord, type LeasedDelivery, OutboxRepository } from './outbox.repository.js';
+import { type AttemptRecord, type LeasedDelivery, OutboxRepository, type Room } from './outbox.repository.js';
 
 const POLL_MS = 250;
 /** Longer than an attempt can take. A dead worker's deliveries are taken over when it has passed. */
@@ -19,8 +20,11 @@ const LEASE_SECONDS = 15;
 @Injectable()
 export class DeliveryDispatcher implements OnModuleDestroy {
   /** Says when this replica has stored attempts. */
-  readonly progress = new EventEmitter<{ recorded: [tenantId: string, records: AttemptRecord[]] }>();
+  readonly progress = new EventEmitter<{ recorded: [records: AttemptRecord[]] }>();
   private readonly lanes = new Map<string, { lane: DeliveryLane; idle: Promise<void> }>();
+  // A logout wakes many lanes at once, and they share their statements.
+  private readonly leases = new TenantBatches(this.lease.bind(this));
+  private readonly records = new TenantBatches(this.record.bind(this));
   private readonly stopping = new AbortController();
 
   constructor(
@@ -31,7 +35,7 @@ export class DeliveryDispatcher implements OnModuleDestroy {
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
-    setMaxListeners(0, this.stopping.signal, this.progress);
+    setMaxListeners(0, this.stopping.signal);
     jobs.every(POLL_MS, 'send due deliveries', async () => {
       for (const { tenantId, clientId } of await outbox.findDueReceivers(clock.now())) this.wake(tenantId, clientId);
     });
@@ -56,28 +60,32 @@ export class DeliveryDispatcher implements OnModuleDestroy {
   private workFor(tenantId: string, clientId: string): LaneWork {
     const tenant = { id: tenantId };
     return {
-      lease: (limit) => {
-        const now = this.clock.now();
-        return this.outbox.lease(tenant, clientId, {
-          lease: randomUUID(),
-          now,
-          until: secondsAfter(now, LEASE_SECONDS),
-          limit,
-        });
-      },
+      lease: (limit) => this.leases.add(tenant, { clientId, limit }),
       attempt: async (delivery) => {
         const found = await this.tenants.find(tenantId);
         return found && this.attempt(found, delivery);
       },
-      record: async (records) => {
-        await this.outbox.record(tenant, records);
-        this.progress.emit('recorded', tenantId, records);
-      },
+      record: (records) => this.records.add(tenant, records),
       onError: (error) => {
         if (!isDatabaseUnavailable(error))
           this.log.error('a delivery failed', error, { tenant: tenantId, client: clientId });
       },
     };
+  }
+
+  private async lease(tenant: TenantRef, rooms: Room[]): Promise<LeasedDelivery[][]> {
+    const now = this.clock.now();
+    const leased = await this.outbox.lease(tenant, rooms, {
+      lease: randomUUID(),
+      now,
+      until: secondsAfter(now, LEASE_SECONDS),
+    });
+    return rooms.map((room) => leased.filter(({ clientId }) => clientId === room.clientId));
+  }
+
+  private async record(tenant: TenantRef, ofLanes: AttemptRecord[][]): Promise<void[]> {
+    await this.outbox.record(tenant, ofLanes.flat());
+    return ofLanes.map((records) => void this.progress.emit('recorded', records));
   }
 
   private async attempt(tenant: Tenant, delivery: LeasedDelivery): Promise<AttemptRecord | undefined> {

@@ -2,9 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { AttemptRecord, LeasedDelivery } from './outbox.repository.js';
 
 /** How many attempts one replica makes at one receiver at a time. */
-const WIDTH = 16;
+const WIDTH = 32;
 /** A failed attempt keeps its place this long, so a dead receiver's backlog is tried at a trickle, not in a spin. */
 const PAUSE_AFTER_FAILURE_MS = 1000;
+/** A busy lane lets attempts finish for this long, so that more of them share its next statements. */
+const GATHER_MS = 5;
 
 export interface LaneWork {
   lease(limit: number): Promise<LeasedDelivery[]>;
@@ -35,14 +37,9 @@ export class DeliveryLane {
   /** Runs until nothing is due, under way or unrecorded. What ends during one statement shares the next. */
   async run(onIdle: () => void): Promise<void> {
     while (this.unrecorded.length > 0 || this.busy > 0 || this.canLease) {
-      try {
-        if (this.unrecorded.length === 0 && !this.canLease)
-          await new Promise<void>((resolve) => (this.resume = resolve));
-        if (this.canLease) await this.lease();
-        if (this.unrecorded.length > 0) await this.work.record(this.unrecorded.splice(0));
-      } catch (error) {
-        this.work.onError(error);
-      }
+      if (this.unrecorded.length === 0 && !this.canLease) await new Promise<void>((resolve) => (this.resume = resolve));
+      if (this.busy > WIDTH / 2) await sleep(GATHER_MS);
+      await Promise.all([this.lease(), this.record()].map((step) => step.catch((error) => this.work.onError(error))));
     }
     onIdle();
   }
@@ -52,11 +49,20 @@ export class DeliveryLane {
   }
 
   private async lease(): Promise<void> {
+    if (!this.canLease) return;
     const free = WIDTH - this.busy;
     this.mayHaveDue = false;
     const leased = await this.work.lease(free);
     if (leased.length === free) this.mayHaveDue = true;
-    for (const delivery of leased) void this.attempt(delivery);
+    for (const delivery of leased) {
+      void this.attempt(delivery);
+      // Lanes that leased together take turns, so that all applications of the oldest logout are told first.
+      await Promise.resolve();
+    }
+  }
+
+  private async record(): Promise<void> {
+    if (this.unrecorded.length > 0) await this.work.record(this.unrecorded.splice(0));
   }
 
   private async attempt(delivery: LeasedDelivery): Promise<void> {

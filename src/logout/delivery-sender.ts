@@ -46,6 +46,7 @@ export class DeliverySender {
     return {
       ...verdict,
       id: delivery.id,
+      sid: delivery.sid,
       lease: delivery.lease,
       at,
       durationMs: Math.round(performance.now() - started),

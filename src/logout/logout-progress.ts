@@ -1,19 +1,16 @@
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { Client } from '../clients/client.js';
 import { ClientDirectory } from '../clients/client-directory.js';
 import type { ClientSession } from '../sessions/client-session.entity.js';
 import type { Tenant } from '../tenants/tenant.js';
-import type { Delivery, DeliveryStatus } from './delivery.entity.js';
+import type { DeliveryStatus } from './delivery.entity.js';
 import { DeliveryDispatcher } from './delivery-dispatcher.js';
-import { OutboxRepository } from './outbox.repository.js';
+import { type DeliveryState, OutboxRepository } from './outbox.repository.js';
 import type { EndedSessions } from './status-links.js';
 
 /** Another replica may make the attempt, and this one does not hear of that. */
 const LOOK_AGAIN_MS = 100;
-/** Reading again for every attempt that this replica records would cost more than the sending does. */
-const LEAST_PAUSE_MS = 5;
 
 export interface ApplicationStatus {
   clientId: string;
@@ -25,11 +22,18 @@ export interface ApplicationStatus {
 /** How far the news of a logout has got. */
 @Injectable()
 export class LogoutProgress {
+  /** By `sid`: whom to tell when this replica has stored an attempt. */
+  private readonly waiting = new Map<string, () => void>();
+
   constructor(
     private readonly outbox: OutboxRepository,
-    private readonly dispatcher: DeliveryDispatcher,
     private readonly clients: ClientDirectory,
-  ) {}
+    dispatcher: DeliveryDispatcher,
+  ) {
+    dispatcher.progress.on('recorded', (records) => {
+      for (const { sid } of records) this.waiting.get(sid)?.();
+    });
+  }
 
   /** Waits until each application has been tried once, or for `logout.wait_ms`, whichever comes first. */
   async afterFirstAttempts(tenant: Tenant, ended: readonly ClientSession[]): Promise<ApplicationStatus[]> {
@@ -44,17 +48,26 @@ export class LogoutProgress {
     return this.describe(tenant, [...deliveries, ...otherClientIds.map((clientId) => ({ clientId }))]);
   }
 
-  private async waitForAttempts(tenant: Tenant, ended: readonly ClientSession[]): Promise<Delivery[]> {
+  /** The ledger decides. What this replica hears of its own attempts only says when to read it again. */
+  private async waitForAttempts(tenant: Tenant, ended: readonly ClientSession[]): Promise<DeliveryState[]> {
     const handles = [...new Set(ended.map(({ sessionHandle }) => sessionHandle))];
     const deadline = performance.now() + tenant.settings.logout.wait_ms;
-    for (;;) {
-      const left = Math.max(0, Math.ceil(deadline - performance.now()));
-      const signal = AbortSignal.timeout(Math.min(LOOK_AGAIN_MS, left));
-      const news = once(this.dispatcher.progress, 'recorded', { signal }).catch(() => {});
-      const all = await this.outbox.findBySessions(tenant, handles);
-      const deliveries = all.filter(({ sid }) => ended.some((each) => each.sid === sid));
-      if (left === 0 || deliveries.every(({ attempts }) => attempts > 0)) return deliveries;
-      await Promise.all([news, sleep(LEAST_PAUSE_MS)]);
+    try {
+      for (;;) {
+        const heard = new Map(
+          ended.map(({ sid }) => [sid, new Promise<void>((resolve) => this.waiting.set(sid, resolve))]),
+        );
+        const deliveries = (await this.outbox.findBySessions(tenant, handles)).filter(({ sid }) => heard.has(sid));
+        const untried = deliveries.filter(({ attempts }) => attempts === 0);
+        const left = deadline - performance.now();
+        if (untried.length === 0 || left <= 0) return deliveries;
+        await Promise.race([
+          Promise.all(untried.flatMap(({ sid }) => heard.get(sid) ?? [])),
+          sleep(Math.min(LOOK_AGAIN_MS, left)),
+        ]);
+      }
+    } finally {
+      for (const { sid } of ended) this.waiting.delete(sid);
     }
   }
 

@@ -1,13 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { InjectRepository } from '@nestjs/typeorm';
-import { In, type Repository } from 'typeorm';
-import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
-import { Statement } from '../database/statement.js';
+import { anyOf, Statement } from '../database/statement.js';
 import type { Transaction } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
-import { Delivery } from './delivery.entity.js';
+import type { Delivery } from './delivery.entity.js';
 
 export type OwedDelivery = Pick<Delivery, 'sessionHandle' | 'sid' | 'sub' | 'clientId' | 'receiver'>;
 export type Debt = Pick<Delivery, 'reason' | 'createdAt' | 'giveUpAt'>;
@@ -20,13 +17,20 @@ export interface Lease {
   lease: string;
   now: Date;
   until: Date;
+}
+
+/** How many of a receiver's deliveries a worker has room for. */
+export interface Room {
+  clientId: string;
   limit: number;
 }
+
+export type DeliveryState = Pick<Delivery, 'sid' | 'clientId' | 'status' | 'attempts'>;
 
 /** One attempt, and the state in which it leaves its delivery. */
 export interface AttemptRecord extends Pick<
   Delivery,
-  'id' | 'status' | 'refusals' | 'nextAttemptAt' | 'deliveredAt' | 'expiresAt'
+  'id' | 'sid' | 'status' | 'refusals' | 'nextAttemptAt' | 'deliveredAt' | 'expiresAt'
 > {
   lease: string;
   at: Date;
@@ -42,27 +46,41 @@ const INSERT = new Statement(`
   SELECT :tenantId, gen_random_uuid(), owed.*, :reason, 'pending', 0, 0, :createdAt, :createdAt, :giveUpAt
   FROM json_to_recordset(:owed) AS owed("sessionHandle" uuid, sid uuid, sub text, "clientId" text, receiver jsonb)`);
 
+const FIND_BY_SESSIONS = new Statement(`
+  SELECT sid, client_id AS "clientId", status, attempts FROM deliveries
+  WHERE tenant_id = :tenantId AND session_handle = ${anyOf(':handles', 'uuid')} ORDER BY serial`);
+
+// Only a pending delivery has a `next_attempt_at`. The workers ask by that and not by `status`, so that they stay on the
+// index `deliveries_due` even when the statistics say that nothing is pending, as they do just before a burst.
+
 // Steps through the index from one receiver to the next, so a long backlog costs no more to find than a short one.
 const FIND_DUE_RECEIVERS = new Statement(`
   WITH RECURSIVE heads AS (
-    (SELECT tenant_id, client_id, next_attempt_at FROM deliveries WHERE status = 'pending' ORDER BY 1, 2, 3 LIMIT 1)
+    (SELECT tenant_id, client_id, next_attempt_at FROM deliveries WHERE next_attempt_at IS NOT NULL ORDER BY 1, 2, 3 LIMIT 1)
     UNION ALL
     SELECT following.* FROM heads, LATERAL (
       SELECT tenant_id, client_id, next_attempt_at FROM deliveries
-      WHERE status = 'pending' AND (tenant_id, client_id) > (heads.tenant_id, heads.client_id) ORDER BY 1, 2, 3 LIMIT 1
+      WHERE next_attempt_at IS NOT NULL AND (tenant_id, client_id) > (heads.tenant_id, heads.client_id)
+      ORDER BY 1, 2, 3 LIMIT 1
     ) following
   )
   SELECT tenant_id AS "tenantId", client_id AS "clientId" FROM heads WHERE next_attempt_at <= :now`);
 
 // A lease only puts the next attempt off. If its worker dies, the delivery falls due again by itself.
 const LEASE = new Statement(`
-  UPDATE deliveries SET lease = :lease, next_attempt_at = :until
-  WHERE tenant_id = :tenantId AND id = ANY (ARRAY(
-    SELECT id FROM deliveries
-    WHERE tenant_id = :tenantId AND client_id = :clientId AND status = 'pending' AND next_attempt_at <= :now
-    ORDER BY next_attempt_at LIMIT :limit FOR UPDATE SKIP LOCKED
-  ))
-  RETURNING id, lease, sid, sub, client_id AS "clientId", receiver, attempts, refusals, give_up_at AS "giveUpAt"`);
+  WITH leased AS (
+    UPDATE deliveries SET lease = :lease, next_attempt_at = :until
+    WHERE tenant_id = :tenantId AND id = ANY (ARRAY(
+      SELECT due.id FROM json_to_recordset(:rooms) AS room("clientId" text, "limit" int), LATERAL (
+        SELECT id FROM deliveries
+        WHERE tenant_id = :tenantId AND client_id = room."clientId" AND next_attempt_at <= :now
+        ORDER BY next_attempt_at LIMIT room."limit" FOR UPDATE SKIP LOCKED
+      ) due
+    ))
+    RETURNING *
+  )
+  SELECT id, lease, sid, sub, client_id AS "clientId", receiver, attempts, refusals, give_up_at AS "giveUpAt"
+  FROM leased ORDER BY serial`);
 
 // A day of retries would be thousands of rows, so the ledger keeps a delivery's first 10 attempts and its last 50.
 const RECORD = new Statement(`
@@ -74,7 +92,7 @@ const RECORD = new Statement(`
       id uuid, lease uuid, status text, refusals int, "nextAttemptAt" timestamptz, "deliveredAt" timestamptz,
       "expiresAt" timestamptz, at timestamptz, "durationMs" int, outcome text, "httpStatus" int, error text
     )
-    WHERE d.tenant_id = :tenantId AND d.id = ANY (:ids) AND d.id = a.id AND d.lease = a.lease
+    WHERE d.tenant_id = :tenantId AND d.id = ${anyOf(':ids', 'uuid')} AND d.id = a.id AND d.lease = a.lease
     RETURNING d.tenant_id, d.id, d.attempts, a.at, a."durationMs", a.outcome, a."httpStatus", a.error
   ), thinned AS (
     DELETE FROM delivery_attempts old USING attempted
@@ -91,7 +109,6 @@ const RELEASE = new Statement(`
 @Injectable()
 export class OutboxRepository {
   constructor(
-    @InjectRepository(Delivery, IDP_DATA_SOURCE) private readonly rows: Repository<Delivery>,
     private readonly database: Database,
     purger: Purger,
   ) {
@@ -102,8 +119,8 @@ export class OutboxRepository {
     await this.database.run(INSERT, { tenantId: tenant.id, owed: JSON.stringify(owed), ...debt }, tx);
   }
 
-  findBySessions(tenant: TenantRef, handles: readonly string[]): Promise<Delivery[]> {
-    return this.rows.find({ where: { tenantId: tenant.id, sessionHandle: In(handles) }, order: { serial: 'ASC' } });
+  findBySessions(tenant: TenantRef, handles: readonly string[]): Promise<DeliveryState[]> {
+    return this.database.run(FIND_BY_SESSIONS, { tenantId: tenant.id, handles });
   }
 
   /** Looks across tenants. */
@@ -111,9 +128,9 @@ export class OutboxRepository {
     return this.database.run(FIND_DUE_RECEIVERS, { now });
   }
 
-  /** Commits before anything is sent: some receivers call the provider back before they answer. */
-  lease(tenant: TenantRef, clientId: string, lease: Lease): Promise<LeasedDelivery[]> {
-    return this.database.run(LEASE, { tenantId: tenant.id, clientId, ...lease });
+  /** Oldest first. Commits before anything is sent: some receivers call the provider back before they answer. */
+  lease(tenant: TenantRef, rooms: Room[], lease: Lease): Promise<LeasedDelivery[]> {
+    return this.database.run(LEASE, { tenantId: tenant.id, rooms: JSON.stringify(rooms), ...lease });
   }
 
   /** A record whose lease has passed to another worker is dropped. */

@@ -4,7 +4,8 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { In, Repository, type SelectQueryBuilder } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
-import { Statement, type Values } from '../database/statement.js';
+import { columnsOf } from '../database/entity-columns.js';
+import { anyOf, Statement, type Values } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { ClientSession } from './client-session.entity.js';
@@ -38,17 +39,21 @@ const joinWith = (insert: string): Statement =>
       INSERT INTO client_sessions (tenant_id, sid, session_handle, client_id, sub, scopes, nonce, created_at)
       SELECT tenant_id, :sid, handle, :clientId, sub, :scopes, :nonce, :now FROM session
       ON CONFLICT (tenant_id, session_handle, client_id) DO UPDATE SET scopes = excluded.scopes, nonce = excluded.nonce
-      RETURNING *
+      RETURNING tenant_id, sid, client_id, sub, scopes, nonce
     ), rider AS (${insert})
     SELECT sid FROM joined`);
 
+const COLUMNS = columnsOf(ClientSession, 'c');
+
+const FIND_BY_SID = new Statement(`
+  SELECT ${COLUMNS} FROM client_sessions c WHERE tenant_id = :tenantId AND sid = :sid AND (
+    SELECT ${SESSION_IS_LIVE} FROM op_sessions s WHERE s.tenant_id = :tenantId AND s.handle = c.session_handle
+  )`);
+
 const deleteWhere = (condition: string): Statement =>
-  new Statement(`
-    DELETE FROM client_sessions WHERE tenant_id = :tenantId AND ${condition}
-    RETURNING tenant_id AS "tenantId", sid, session_handle AS "sessionHandle", client_id AS "clientId", sub, scopes,
-              nonce, created_at AS "createdAt"`);
-const DELETE_BY_OP_SESSIONS = deleteWhere('session_handle = ANY (:handles)');
-const DELETE_BY_SIDS = deleteWhere('sid = ANY (:sids)');
+  new Statement(`DELETE FROM client_sessions c WHERE tenant_id = :tenantId AND ${condition} RETURNING ${COLUMNS}`);
+const DELETE_BY_OP_SESSIONS = deleteWhere(`session_handle = ${anyOf(':handles', 'uuid')}`);
+const DELETE_BY_SIDS = deleteWhere(`sid = ${anyOf(':sids', 'uuid')}`);
 
 @Injectable()
 export class ClientSessionRepository {
@@ -75,8 +80,8 @@ export class ClientSessionRepository {
     return joined?.sid;
   }
 
-  async findBySid(tenant: TenantRef, sid: string, now: Date): Promise<ClientSession | undefined> {
-    return (await this.live(tenant, now).andWhere({ sid }).getOne()) ?? undefined;
+  findBySid(tenant: TenantRef, sid: string, now: Date): Promise<ClientSession | undefined> {
+    return this.database.first(FIND_BY_SID, { tenantId: tenant.id, sid, now });
   }
 
   findByOPSession(tenant: TenantRef, sessionHandle: string, now: Date): Promise<ClientSession[]> {

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { In, Repository, type SelectQueryBuilder } from 'typeorm';
+import { Repository, type SelectQueryBuilder } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
+import { columnsOf } from '../database/entity-columns.js';
 import type { PageRange } from '../database/page-range.js';
-import { Statement } from '../database/statement.js';
+import { anyOf, Statement, type Values } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { sha256 } from '../keys/opaque-secret.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
@@ -12,11 +13,29 @@ import { assuranceOf } from './assurance.js';
 import { OPSession } from './op-session.entity.js';
 import { activityValues, NOT_BULK_ENDED, RECORD_ACTIVITY, SESSION_IS_LIVE } from './session-sql.js';
 
-const FIND_BY_ID = new Statement(`
-  SELECT tenant_id AS "tenantId", handle, serial, sub, auth_time AS "authTime", acr, amr, factors,
-         created_at AS "createdAt", expires_at AS "expiresAt", ends_at AS "endsAt",
-         last_accessed_at AS "lastAccessedAt", ip_address AS "ipAddress", user_agent AS "userAgent"
-  FROM op_sessions s WHERE tenant_id = :tenantId AND id_hash = :idHash AND ${NOT_BULK_ENDED}`);
+const select = (rest: string): Statement =>
+  new Statement(`SELECT ${columnsOf(OPSession, 's')} FROM op_sessions s WHERE tenant_id = :tenantId AND ${rest}`);
+
+const FIND_BY_ID = select(`id_hash = :idHash AND ${NOT_BULK_ENDED}`);
+
+// Locks are taken in one order, to keep deadlocks rare.
+const LOCK_LIVE = select(`handle = ${anyOf(':handles', 'uuid')} AND ${SESSION_IS_LIVE} ORDER BY serial FOR UPDATE`);
+const LOCK_BY_USER = select(`sub = :sub ORDER BY serial FOR UPDATE`);
+const LOCK_EXPIRED = select(`handle = ${anyOf(':handles', 'uuid')} AND ends_at <= :now FOR UPDATE SKIP LOCKED`);
+const LOCK_BEFORE = select(`serial < :serial ORDER BY serial LIMIT :limit FOR UPDATE SKIP LOCKED`);
+
+const SAVE = new Statement(`
+  INSERT INTO op_sessions (tenant_id, handle, id_hash, sub, auth_time, acr, amr, factors, created_at, expires_at, ends_at,
+                           last_accessed_at, ip_address, user_agent)
+  VALUES (:tenantId, :handle, :idHash, :sub, :authTime, :acr, :amr, :factors, :createdAt, :expiresAt, :endsAt,
+          :lastAccessedAt, :ipAddress, :userAgent)
+  ON CONFLICT (tenant_id, handle) DO UPDATE
+  SET id_hash = :idHash, auth_time = :authTime, acr = :acr, amr = :amr, factors = :factors, ends_at = :endsAt,
+      last_accessed_at = :lastAccessedAt, ip_address = :ipAddress, user_agent = :userAgent`);
+
+const DELETE = new Statement(
+  `DELETE FROM op_sessions WHERE tenant_id = :tenantId AND handle = ${anyOf(':handles', 'uuid')}`,
+);
 
 const TOUCH = new Statement(`
   UPDATE op_sessions s SET ${RECORD_ACTIVITY} WHERE tenant_id = :tenantId AND handle = :handle AND ${SESSION_IS_LIVE}`);
@@ -39,15 +58,13 @@ export class OPSessionRepository {
 
   /** Stores a new session, or a locked one's new authentication, under the hash of its id. */
   async save(tenant: TenantRef, session: OPSession & { id: string }, tx: Transaction): Promise<void> {
-    const { id, ...columns } = session;
-    const row = { ...columns, tenantId: tenant.id, idHash: sha256(id) };
-    await within(this.rows, tx).upsert(row, ['tenantId', 'handle']);
+    await this.database.run(SAVE, { ...session, tenantId: tenant.id, idHash: sha256(session.id) }, tx);
   }
 
   /** Unlike the other finders, this also gives a session that has expired and is not swept yet. */
   async findById(tenant: TenantRef, id: string): Promise<OPSession | undefined> {
-    const [row] = await this.database.run(FIND_BY_ID, { tenantId: tenant.id, idHash: sha256(id) });
-    return row && Object.assign(new OPSession(), row, { id });
+    const [session] = await this.select(FIND_BY_ID, { tenantId: tenant.id, idHash: sha256(id) });
+    return session && Object.assign(session, { id });
   }
 
   async findByHandle(tenant: TenantRef, handle: string, now: Date): Promise<OPSession | undefined> {
@@ -78,49 +95,40 @@ export class OPSessionRepository {
     await within(this.rows, tx).update({ tenantId: tenant.id, handle }, lowered);
   }
 
-  /** Locks those of these sessions that are live. Locks are taken in one order, to keep deadlocks rare. */
+  /** Locks those of these sessions that are live. */
   lockLive(tenant: TenantRef, handles: string[], now: Date, tx: Transaction): Promise<OPSession[]> {
-    return this.live(tenant, now, tx)
-      .andWhere({ handle: In(handles) })
-      .setLock('pessimistic_write')
-      .getMany();
+    return this.select(LOCK_LIVE, { tenantId: tenant.id, handles, now }, tx);
   }
 
   /** Locks all of a user's sessions, also the dead ones that wait for the sweeper. */
   lockByUser(tenant: TenantRef, sub: string, tx: Transaction): Promise<OPSession[]> {
-    return this.all(tenant, tx).andWhere({ sub }).setLock('pessimistic_write').getMany();
+    return this.select(LOCK_BY_USER, { tenantId: tenant.id, sub }, tx);
   }
 
   /** Locks those of these sessions that have expired, and that no other replica is ending. */
   lockExpired(tenant: TenantRef, handles: string[], now: Date, tx: Transaction): Promise<OPSession[]> {
-    return this.all(tenant, tx)
-      .andWhere({ handle: In(handles) })
-      .andWhere('s.ends_at <= :now', { now })
-      .setLock('pessimistic_write')
-      .setOnLocked('skip_locked')
-      .getMany();
+    return this.select(LOCK_EXPIRED, { tenantId: tenant.id, handles, now }, tx);
   }
 
   /** Locks the oldest sessions that a bulk end covers, and that no other replica is ending. */
   lockBefore(tenant: TenantRef, serial: string, limit: number, tx: Transaction): Promise<OPSession[]> {
-    return this.all(tenant, tx)
-      .andWhere('s.serial < :serial', { serial })
-      .limit(limit)
-      .setLock('pessimistic_write')
-      .setOnLocked('skip_locked')
-      .getMany();
+    return this.select(LOCK_BEFORE, { tenantId: tenant.id, serial, limit }, tx);
   }
 
   /** For `SessionEnder` alone. It fails while a client session is left. */
   async delete(tenant: TenantRef, handles: string[], tx: Transaction): Promise<void> {
-    await within(this.rows, tx).delete({ tenantId: tenant.id, handle: In(handles) });
+    await this.database.run(DELETE, { tenantId: tenant.id, handles }, tx);
   }
 
-  private all(tenant: TenantRef, tx?: Transaction): SelectQueryBuilder<OPSession> {
-    return within(this.rows, tx).createQueryBuilder('s').where({ tenantId: tenant.id }).orderBy('s.serial');
+  private async select(statement: Statement, values: Values, tx?: Transaction): Promise<OPSession[]> {
+    return (await this.database.run(statement, values, tx)).map((row) => Object.assign(new OPSession(), row));
   }
 
   private live(tenant: TenantRef, now: Date, tx?: Transaction): SelectQueryBuilder<OPSession> {
-    return this.all(tenant, tx).andWhere(SESSION_IS_LIVE, { now });
+    return within(this.rows, tx)
+      .createQueryBuilder('s')
+      .where({ tenantId: tenant.id })
+      .andWhere(SESSION_IS_LIVE, { now })
+      .orderBy('s.serial');
   }
 }

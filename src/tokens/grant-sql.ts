@@ -27,19 +27,19 @@ export const GRANT_IS_LIVE = `g.expires_at > :now AND CASE
   ELSE s.handle IS NOT NULL
 END`;
 
-/** With `scopes` and `audience`, these make a `GrantRow`. */
-export const GRANT_COLUMNS = `g.id, g.client_id, g.client_stamp, g.sub, g.sid, g.nonce, g.auth_time, g.acr, g.amr,
-  u.username, u.claims, u.roles, u.updated_at`;
+/** These make a `GrantRow`. */
+export const GRANT_COLUMNS = `g.id, g.client_id, g.client_stamp, g.scopes, g.audience, g.sub, g.sid, g.nonce, g.auth_time,
+  g.acr, g.amr, u.username, u.claims, u.roles, u.updated_at`;
 
-/** A token gets what its grant has, less what the request or the client's present allow-lists leave out. */
-export const NARROWED_COLUMNS = `
-  ARRAY(SELECT scope FROM unnest(g.scopes) scope WHERE scope = ANY (:scopes)) AS scopes,
-  ARRAY(SELECT api FROM unnest(g.audience) api WHERE api = ANY (:audience)) AS audience`;
-
-/** Stores the access token of the grant that a CTE named `issued` gives. */
+/** Stores the access token of the grant that a CTE named `issued` gives. Its scopes and audience are a `Ceiling`. */
 export const INSERT_ACCESS_TOKEN = `
   INSERT INTO access_tokens (tenant_id, hash, grant_id, scopes, audience, issued_at, expires_at)
-  SELECT :tenantId, :accessHash, id, scopes, audience, :now, :accessExpiresAt FROM issued`;
+  SELECT :tenantId, :accessHash, id, :scopes, :audience, :now, :accessExpiresAt FROM issued`;
+
+/** A row as one JSON value, which the driver reads faster than so many columns. */
+export interface AsJson<Row> {
+  row: Row;
+}
 
 export type GrantRow = { id: string; client_id: string; client_stamp: string; scopes: string[]; audience: string[] } & (
   | { sub: null }
@@ -47,31 +47,39 @@ export type GrantRow = { id: string; client_id: string; client_stamp: string; sc
       sub: string;
       sid: string;
       nonce: string | null;
-      auth_time: Date;
+      auth_time: string;
       acr: Acr;
       amr: string[];
       username: string;
       claims: StandardClaims;
       roles: string[];
-      updated_at: Date;
+      updated_at: string;
     }
 );
 
-export function grantOf(row: GrantRow): Grant {
-  const { id, client_id: clientId, client_stamp: clientStamp, scopes, audience } = row;
+/** A token gets what its grant has, less what the request or the client's allow-lists left out when it was issued. */
+export interface Ceiling {
+  scopes: readonly string[];
+  audience: readonly string[];
+}
+
+export function grantOf(row: GrantRow, ceiling: Ceiling): Grant {
+  const { id, client_id: clientId, client_stamp: clientStamp } = row;
+  const scopes = row.scopes.filter((scope) => ceiling.scopes.includes(scope));
+  const audience = row.audience.filter((api) => ceiling.audience.includes(api));
   if (row.sub === null) return { id, clientId, clientStamp, scopes, audience };
   const user = {
     sub: row.sub,
     username: row.username,
     claims: row.claims,
     roles: row.roles,
-    updatedAt: row.updated_at,
+    updatedAt: new Date(row.updated_at),
   };
   const signIn = {
     user,
     sid: row.sid,
     nonce: row.nonce ?? undefined,
-    authTime: row.auth_time,
+    authTime: new Date(row.auth_time),
     acr: row.acr,
     amr: row.amr,
   };

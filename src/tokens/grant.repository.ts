@@ -10,13 +10,13 @@ import type { JoinRider } from '../sessions/client-session.repository.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import type { Grant } from './grant.js';
 import {
+  type AsJson,
   GRANT_COLUMNS,
   GRANT_IS_LIVE,
   grantOf,
   type GrantRow,
   INSERT_ACCESS_TOKEN,
   JOIN_USER_AND_SESSION,
-  NARROWED_COLUMNS,
 } from './grant-sql.js';
 import type { Issue } from './token-issue.js';
 
@@ -58,7 +58,7 @@ const INSERT_CODE = `
 // The grant is kept for as long as the last access token that it could give.
 const REDEEM = new Statement(`
   WITH found AS (
-    SELECT ${GRANT_COLUMNS}, ${NARROWED_COLUMNS}, u.credential_stamp,
+    SELECT ${GRANT_COLUMNS}, u.credential_stamp,
            CASE WHEN :refreshHash::bytea IS NULL THEN NULL
                 WHEN g.offline THEN :offlineExpiresAt::timestamptz
                 ELSE s.expires_at END AS refresh_expires_at
@@ -77,7 +77,7 @@ const REDEEM = new Statement(`
     INSERT INTO refresh_tokens (tenant_id, hash, grant_id, issued_at, expires_at)
     SELECT :tenantId, :refreshHash, id, :now, refresh_expires_at FROM issued WHERE refresh_expires_at IS NOT NULL
   )
-  SELECT * FROM issued`);
+  SELECT to_json(issued) AS row FROM issued`);
 
 const DELETE_BY_USED_CODE = new Statement(`
   DELETE FROM grants
@@ -89,7 +89,7 @@ const INSERT_FOR_CLIENT = new Statement(`
   WITH issued AS (
     INSERT INTO grants (tenant_id, id, client_id, client_stamp, scopes, audience, offline, created_at, expires_at)
     VALUES (:tenantId, :id, :clientId, :clientStamp, :scopes, :audience, false, :now, :accessExpiresAt)
-    RETURNING id, scopes, audience
+    RETURNING id
   ) ${INSERT_ACCESS_TOKEN}`);
 
 const FIND_OFFLINE = new Statement(`
@@ -120,8 +120,8 @@ export class GrantRepository {
   /** Uses a code up and stores its tokens, if all that was bound to it matches and its session still lives. */
   async redeem(tenant: TenantRef, client: Client, redemption: Redemption, issue: Issue): Promise<Grant | undefined> {
     const values = { tenantId: tenant.id, clientStamp: client.stamp, ...redemption, ...issue };
-    const [row] = await this.database.run<GrantRow>(REDEEM, values);
-    return row && grantOf(row);
+    const issued = await this.database.first<AsJson<GrantRow>>(REDEEM, values);
+    return issued && grantOf(issued.row, issue);
   }
 
   /** Revokes all that a used code gave. Gives the user's `sub` if there was such a code. */

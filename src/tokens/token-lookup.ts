@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Client } from '../clients/client.js';
 import { ClientDirectory } from '../clients/client-directory.js';
 import { Clock, secondsBefore } from '../config/clock.js';
+import { TenantBatches } from '../database/tenant-batches.js';
 import { KeyService } from '../keys/key.service.js';
 import { looksLikeSecret, sha256 } from '../keys/opaque-secret.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -23,6 +24,11 @@ export function graceStartOf(tenant: Tenant, now: Date): Date | null {
 /** Finds the row of a token that someone presents, opaque or JWT. */
 @Injectable()
 export class TokenLookup {
+  private readonly lookups = new TenantBatches((tenant: Tenant, hashes: Buffer[]) => {
+    const now = this.clock.now();
+    return this.tokens.findLive(tenant, hashes, graceStartOf(tenant, now), now);
+  });
+
   constructor(
     private readonly tokens: TokenRepository,
     private readonly clients: ClientDirectory,
@@ -32,8 +38,7 @@ export class TokenLookup {
 
   async findLive(tenant: Tenant, token: string): Promise<LiveToken | undefined> {
     const hash = await this.hashOf(tenant, token);
-    const now = this.clock.now();
-    const live = hash && (await this.tokens.findLive(tenant, { hash, graceStart: graceStartOf(tenant, now) }, now));
+    const live = hash && (await this.lookups.add(tenant, hash));
     if (!live) return undefined;
     const client = await this.clients.find(tenant, live.grant.clientId);
     return client?.stamp === live.grant.clientStamp ? live : undefined;

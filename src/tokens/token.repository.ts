@@ -3,10 +3,11 @@ import type { Client } from '../clients/client.js';
 import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
 import { Statement } from '../database/statement.js';
-import { activityValues, RECORD_ACTIVITY, SESSION_IS_LIVE } from '../sessions/session-sql.js';
+import { activityValues, RECORD_ACTIVITY } from '../sessions/session-sql.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import type { Grant, LiveToken } from './grant.js';
 import {
+  type AsJson,
   GRANT_COLUMNS,
   GRANT_IS_LIVE,
   grantOf,
@@ -14,7 +15,6 @@ import {
   INSERT_ACCESS_TOKEN,
   JOIN_GRANT,
   JOIN_USER_AND_SESSION,
-  NARROWED_COLUMNS,
 } from './grant-sql.js';
 import type { Issue } from './token-issue.js';
 
@@ -29,7 +29,7 @@ const IS_SPENT = `(r.used_at IS NOT NULL AND (:graceStart::timestamptz IS NULL O
 // A used token keeps its row until its family expires: that is how its reuse is noticed.
 const ROTATE = new Statement(`
   WITH found AS (
-    SELECT ${GRANT_COLUMNS}, ${NARROWED_COLUMNS}, s.handle
+    SELECT ${GRANT_COLUMNS}, s.handle
     FROM refresh_tokens t ${JOIN_GRANT} ${JOIN_USER_AND_SESSION}
     WHERE t.tenant_id = :tenantId AND t.hash = :hash AND t.expires_at > :now AND g.client_stamp = :clientStamp
       AND g.scopes @> :requiredScopes AND g.audience @> :requiredAudience AND ${GRANT_IS_LIVE}
@@ -43,9 +43,9 @@ const ROTATE = new Statement(`
     SELECT :tenantId, :refreshHash, id, :now, expires_at FROM issued
   ), activity AS (
     UPDATE op_sessions s SET ${RECORD_ACTIVITY}
-    WHERE s.tenant_id = :tenantId AND s.handle = (SELECT handle FROM issued) AND ${SESSION_IS_LIVE}
+    WHERE s.tenant_id = :tenantId AND s.handle = (SELECT handle FROM issued) AND s.ends_at > :now
   )
-  SELECT * FROM issued`);
+  SELECT to_json(issued) AS row FROM issued`);
 
 const DELETE_FAMILY_IF_SPENT = new Statement(`
   DELETE FROM grants g USING refresh_tokens r
@@ -53,18 +53,23 @@ const DELETE_FAMILY_IF_SPENT = new Statement(`
     AND g.tenant_id = r.tenant_id AND g.id = r.grant_id AND g.client_stamp = :clientStamp
   RETURNING g.sub`);
 
+// A row for each hash, in their order. It is null where the token is not live.
 const FIND_LIVE = new Statement(`
-  SELECT ${GRANT_COLUMNS}, COALESCE(t.scopes, g.scopes) AS scopes, COALESCE(t.audience, g.audience) AS audience,
-         t.type, t.issued_at, t.expires_at
-  FROM (
-    (SELECT 'access' AS type, grant_id, scopes, audience, issued_at, expires_at
-     FROM access_tokens WHERE tenant_id = :tenantId AND hash = :hash)
-    UNION ALL
-    (SELECT 'refresh', grant_id, NULL, NULL, issued_at, expires_at
-     FROM refresh_tokens r WHERE tenant_id = :tenantId AND hash = :hash AND NOT ${IS_SPENT})
-    LIMIT 1
-  ) t ${JOIN_GRANT} ${JOIN_USER_AND_SESSION}
-  WHERE t.expires_at > :now AND ${GRANT_IS_LIVE}`);
+  SELECT (
+    SELECT to_json(live) FROM (
+      SELECT ${GRANT_COLUMNS}, t.scopes AS token_scopes, t.audience AS token_audience, t.type, t.issued_at, t.expires_at
+      FROM (
+        (SELECT 'access' AS type, grant_id, scopes, audience, issued_at, expires_at
+         FROM access_tokens WHERE tenant_id = :tenantId AND hash = asked.hash)
+        UNION ALL
+        (SELECT 'refresh', grant_id, NULL, NULL, issued_at, expires_at
+         FROM refresh_tokens r WHERE tenant_id = :tenantId AND hash = asked.hash AND NOT ${IS_SPENT})
+        LIMIT 1
+      ) t ${JOIN_GRANT} ${JOIN_USER_AND_SESSION}
+      WHERE t.expires_at > :now AND ${GRANT_IS_LIVE}
+    ) live
+  ) AS row
+  FROM unnest((SELECT :hashes::bytea[])) WITH ORDINALITY AS asked (hash, place) ORDER BY place`);
 
 // RFC 7009 §2.1: a refresh token takes its whole grant with it.
 const REVOKE = new Statement(`
@@ -77,7 +82,14 @@ const REVOKE = new Statement(`
   WHERE r.tenant_id = :tenantId AND r.hash = :hash
     AND g.tenant_id = r.tenant_id AND g.id = r.grant_id AND g.client_stamp = :clientStamp`);
 
-type TokenRow = GrantRow & { type: LiveToken['type']; issued_at: Date; expires_at: Date };
+type TokenRow = GrantRow & {
+  type: LiveToken['type'];
+  /** None for a refresh token, which has all of its grant. */
+  token_scopes: string[] | null;
+  token_audience: string[] | null;
+  issued_at: string;
+  expires_at: string;
+};
 
 @Injectable()
 export class TokenRepository {
@@ -92,8 +104,8 @@ export class TokenRepository {
   /** Exchanges a refresh token for the next one and an access token, and counts that as the session's activity. */
   async rotate(tenant: Tenant, client: Client, token: PresentedRefreshToken, issue: Issue): Promise<Grant | undefined> {
     const own = { tenantId: tenant.id, clientStamp: client.stamp, ...activityValues(tenant, issue.now) };
-    const [row] = await this.database.run<GrantRow>(ROTATE, { ...own, ...token, ...issue });
-    return row && grantOf(row);
+    const issued = await this.database.first<AsJson<GrantRow>>(ROTATE, { ...own, ...token, ...issue });
+    return issued && grantOf(issued.row, issue);
   }
 
   /** Revokes the family of a token that was used before the grace period. Gives the user's `sub` if it was. */
@@ -106,14 +118,29 @@ export class TokenRepository {
     return (await this.database.run<{ sub: string }>(DELETE_FAMILY_IF_SPENT, values))[0]?.sub;
   }
 
-  /** An access token or a refresh token. */
-  async findLive(tenant: TenantRef, token: PresentedRefreshToken, now: Date): Promise<LiveToken | undefined> {
-    const [row] = await this.database.run<TokenRow>(FIND_LIVE, { tenantId: tenant.id, ...token, now });
-    return row && { type: row.type, grant: grantOf(row), issuedAt: row.issued_at, expiresAt: row.expires_at };
+  /** Access tokens and refresh tokens alike. Each answer is in the place of its hash. */
+  async findLive(
+    tenant: TenantRef,
+    hashes: Buffer[],
+    graceStart: Date | null,
+    now: Date,
+  ): Promise<(LiveToken | undefined)[]> {
+    const found = await this.database.run<AsJson<TokenRow | null>>(FIND_LIVE, {
+      tenantId: tenant.id,
+      hashes,
+      graceStart,
+      now,
+    });
+    return found.map(({ row }) => (row ? liveTokenOf(row) : undefined));
   }
 
   /** Does nothing to another client's token. */
   async revoke(tenant: TenantRef, client: Client, hash: Buffer): Promise<void> {
     await this.database.run(REVOKE, { tenantId: tenant.id, clientStamp: client.stamp, hash });
   }
+}
+
+function liveTokenOf(row: TokenRow): LiveToken {
+  const grant = grantOf(row, { scopes: row.token_scopes ?? row.scopes, audience: row.token_audience ?? row.audience });
+  return { type: row.type, grant, issuedAt: new Date(row.issued_at), expiresAt: new Date(row.expires_at) };
 }

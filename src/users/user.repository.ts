@@ -2,22 +2,33 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { In, Repository } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
+import { Database } from '../database/database.js';
+import { columnsOf } from '../database/entity-columns.js';
 import type { PageRange } from '../database/page-range.js';
+import { Statement } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { User } from './user.entity.js';
 import { usernameKey } from './username.js';
 
+const FIND = `SELECT ${columnsOf(User, 'u')} FROM users u WHERE tenant_id = :tenantId`;
+const FIND_BY_SUB = new Statement(`${FIND} AND sub = :sub`);
+const FIND_BY_NAME = new Statement(`${FIND} AND username_key = :key`);
+const LOCK = new Statement(`${FIND} AND sub = :sub FOR UPDATE`);
+
 @Injectable()
 export class UserRepository {
-  constructor(@InjectRepository(User, IDP_DATA_SOURCE) private readonly rows: Repository<User>) {}
+  constructor(
+    @InjectRepository(User, IDP_DATA_SOURCE) private readonly rows: Repository<User>,
+    private readonly database: Database,
+  ) {}
 
-  findBySub(tenant: TenantRef, sub: string, tx?: Transaction): Promise<User | null> {
-    return within(this.rows, tx).findOneBy({ tenantId: tenant.id, sub });
+  findBySub(tenant: TenantRef, sub: string, tx?: Transaction): Promise<User | undefined> {
+    return this.database.first(FIND_BY_SUB, { tenantId: tenant.id, sub }, tx);
   }
 
-  findByUsername(tenant: TenantRef, username: string, tx?: Transaction): Promise<User | null> {
-    return within(this.rows, tx).findOneBy({ tenantId: tenant.id, usernameKey: usernameKey(username) });
+  findByUsername(tenant: TenantRef, username: string, tx?: Transaction): Promise<User | undefined> {
+    return this.database.first(FIND_BY_NAME, { tenantId: tenant.id, key: usernameKey(username) }, tx);
   }
 
   findBySubs(tenant: TenantRef, subs: string[]): Promise<User[]> {
@@ -37,8 +48,8 @@ export class UserRepository {
   }
 
   /** Sign-ins and changes both take this lock first, so no session can slip past a change that ends them all. */
-  lock(tenant: TenantRef, sub: string, tx: Transaction): Promise<User | null> {
-    return within(this.rows, tx).findOne({ where: { tenantId: tenant.id, sub }, lock: { mode: 'pessimistic_write' } });
+  lock(tenant: TenantRef, sub: string, tx: Transaction): Promise<User | undefined> {
+    return this.database.first(LOCK, { tenantId: tenant.id, sub }, tx);
   }
 
   async insert(tenant: TenantRef, user: User, tx: Transaction): Promise<void> {

@@ -85,9 +85,9 @@ test('the backlog is measured on an index, however long the ledger', async () =>
   await provider.stop();
   await provider.sql(`
     INSERT INTO deliveries (tenant_id, id, session_handle, sid, sub, client_id, receiver, reason, status, attempts,
-                            refusals, created_at, give_up_at)
+                            refusals, created_at, give_up_at, next_attempt_at)
     SELECT 'acme', id, id, id, 'ana', 'wiki', '{}', 'admin', CASE WHEN n % 10 = 0 THEN 'pending' ELSE 'delivered' END, 0,
-           0, now() - n * interval '1 s', now()
+           0, now() - n * interval '1 s', now(), CASE WHEN n % 10 = 0 THEN now() END
     FROM (SELECT n, gen_random_uuid() AS id FROM generate_series(1, 5000) n) numbered`);
   await provider.sql('VACUUM ANALYZE deliveries');
   const plan = JSON.stringify(await provider.sql(`EXPLAIN ${MEASURE_BACKLOG.text}`));

@@ -11,7 +11,8 @@ const databaseUrl = await createDatabase();
 const proxy = await new DatabaseProxy().start(databaseUrl);
 afterAll(() => proxy.stop());
 
-const ENDING = ['DELETE FROM "op_sessions"', 'COMMIT'];
+// A prepared statement's text is sent only once, so the end is known by its reason.
+const ENDING = ['user_logout', 'COMMIT'];
 
 describe('when PostgreSQL goes away', () => {
   const world = useLogouts(undefined, { databaseUrl: proxy.url });
@@ -81,7 +82,7 @@ describe('when PostgreSQL goes away', () => {
     const session = await world.signIn(['wiki']);
     world.receiver.answers.wiki = (response) => {
       world.receiver.answers.wiki = 200;
-      proxy.intercept('attempts = d.attempts + 1').then(() => proxy.cut());
+      proxy.intercept('durationMs').then(() => proxy.cut());
       response.end();
     };
     // New connections prepare the statement anew, so its text passes the proxy.

@@ -19,7 +19,7 @@ export const ACROSS_TENANTS = {
   'it touches no rows': ['ImportRepository.begin'],
   'it is private': [
     'ClientSessionRepository.live',
-    'OPSessionRepository.all',
+    'OPSessionRepository.select',
     'OPSessionRepository.live',
     'TotpRepository.write',
   ],

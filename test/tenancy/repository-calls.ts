@@ -65,6 +65,8 @@ export function argumentsFor(acme, cookie, now) {
     expiresAt: later,
     endsAt: later,
     lastAccessedAt: now,
+    ipAddress: null,
+    userAgent: null,
   };
   const key = { ...created, kid: 'new', alg: 'ES256', publicJwk: {}, sealedPrivateJwk: '', signsFrom: now };
   const attempt = {
@@ -76,15 +78,7 @@ export function argumentsFor(acme, cookie, now) {
     durationMs: 1,
     outcome: 'failed',
   };
-  const pending = {
-    tenantId,
-    idHash: hash,
-    browserHash: hash,
-    purpose: 'x',
-    sealedRequest: '',
-    finished: false,
-    expiresAt: later,
-  };
+  const pending = { idHash: hash, browserHash: hash, purpose: 'x', sealedRequest: '', expiresAt: later };
 
   return {
     AdminTokenRepository: {
@@ -116,6 +110,7 @@ export function argumentsFor(acme, cookie, now) {
     },
     ConsentRepository: {
       covers: [sub, 'mail', ['openid']],
+      stillCovers: [sub, 'mail', ['openid']],
       findByUser: [sub],
       widen: [{ tenantId, sub, clientId: 'mail', scopes: ['email'], grantedAt: now }],
       delete: [sub, undefined],
@@ -170,14 +165,15 @@ export function argumentsFor(acme, cookie, now) {
         { reason: 'admin', createdAt: now, giveUpAt: later },
       ],
       findBySessions: [[sent.session_handle]],
-      lease: [clientId, { lease: NEW_ID, now: later, until: later, limit: 10 }],
+      lease: [[{ clientId, limit: 10 }], { lease: NEW_ID, now: later, until: later }],
       record: [[attempt]],
       release: [leased, now],
     },
     PendingAuthorizationRepository: {
       insert: [pending],
       find: [pendingHash, now],
-      update: [pendingHash, { purpose: 'changed' }],
+      noteSignIn: [pendingHash, handle, now],
+      finish: [pendingHash, now],
     },
     ProvisioningRepository: { recordUser: ['ana'], releaseClients: [[clientId]] },
     RemovalRepository: {
@@ -203,7 +199,7 @@ export function argumentsFor(acme, cookie, now) {
     TokenRepository: {
       rotate: [clientOf(used), refreshToken(false), issue],
       deleteFamilyIfSpent: [clientOf(used), refreshToken(true)],
-      findLive: [refreshToken(false), now],
+      findLive: [[refreshToken(false).hash], refreshToken(false).graceStart, now],
       revoke: [clientOf(used), refreshToken(false).hash],
     },
     TotpRepository: {

@@ -172,9 +172,10 @@ const LOGOUT = `
     give_up_at timestamptz NOT NULL,
     delivered_at timestamptz,
     expires_at timestamptz,
-    PRIMARY KEY (tenant_id, id)
+    PRIMARY KEY (tenant_id, id),
+    CHECK ((status = 'pending') = (next_attempt_at IS NOT NULL))
   );
-  CREATE INDEX deliveries_due ON deliveries (tenant_id, client_id, next_attempt_at) WHERE status = 'pending';
+  CREATE INDEX deliveries_due ON deliveries (tenant_id, client_id, next_attempt_at) WHERE next_attempt_at IS NOT NULL;
   CREATE INDEX deliveries_owed ON deliveries (created_at) WHERE status = 'pending';
   CREATE INDEX deliveries_in_order ON deliveries (tenant_id, serial);
   CREATE INDEX deliveries_undelivered ON deliveries (tenant_id, status, serial) WHERE status <> 'delivered';

@@ -46,7 +46,7 @@ export class RefreshTokenGrant implements GrantHandler {
       await this.audit.record(tenant, { type: 'grant.revoked', sub, clientId: client.id, detail });
       throw invalidGrant('the refresh token has been used already, so its family is revoked');
     }
-    const live = await this.tokens.findLive(tenant, token, issue.now);
+    const [live] = await this.tokens.findLive(tenant, [token.hash], token.graceStart, issue.now);
     if (live?.type !== 'refresh' || live.grant.clientStamp !== client.stamp) {
       throw invalidGrant('the refresh token is unknown, expired or revoked, or its session has ended');
     }
