@@ -9,6 +9,8 @@ import { alternate, figuresOf, repeat, timedRound } from '../measure/rounds.js';
 import { atLeast } from '../target.js';
 
 const SESSIONS = 100_000;
+/** Deliveries give way to requests, so the full number would take several times as long as it does alone. */
+const SESSIONS_BESIDE_SSO = 20_000;
 const ALGORITHMS = ['ES256', 'RS256'];
 
 const sso = (user) => user.sso();
@@ -27,7 +29,7 @@ async function measureQuiet(lab, service, users) {
 
 /** Ends all of a tenant's sessions, and waits for every token. Meanwhile `bystanders` use SSO at another tenant. */
 async function drain(lab, service, tenantId, administrator, bystanders) {
-  const count = lab.sized(SESSIONS);
+  const count = lab.sized(bystanders ? SESSIONS_BESIDE_SSO : SESSIONS);
   await seedSessions(service.database, [tenantId], count);
   const iss = service.url + service.pathOf(tenantId);
   const told = Promise.all(

@@ -13,7 +13,7 @@ export function addServe(program: Command): void {
 
 async function start(): Promise<Service> {
   // On a machine with much memory, V8 would let the heap grow to four times what is live before it collects.
-  setFlagsFromString('--heap-growing-percent=50');
+  setFlagsFromString('--heap-growing-percent=25');
   const { startService } = await import('../service.js');
   const { IdpConfig } = await import('../config/idp-config.js');
   const { Log } = await import('../config/log.js');

@@ -12,7 +12,7 @@ const CHANNEL = 'lockstep_tenant_changed';
 const NOTIFY = new Statement(`SELECT pg_notify('${CHANNEL}', :tenantId)`);
 
 /** How long a cached value is trusted: while changes are being heard, and while they are not. */
-const LIFE_MS = { listening: 10_000, deaf: 1000 };
+const LIFE_MS = { listening: 60_000, deaf: 1000 };
 
 /** Keeps every replica's caches of tenants, clients and keys in step, through LISTEN and NOTIFY. */
 @Injectable()

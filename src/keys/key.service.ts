@@ -10,6 +10,7 @@ import {
   type JWK,
   type JWTPayload,
 } from 'jose';
+import { LRUCache } from 'lru-cache';
 import { Clock, secondsAfter } from '../config/clock.js';
 import { ChangeFeed } from '../database/change-feed.js';
 import { Database } from '../database/database.js';
@@ -21,6 +22,8 @@ import { SIGNING_ALGORITHMS, type SigningAlgorithm, type SigningKeyRow } from '.
 import { SigningKeyRepository } from './signing-key.repository.js';
 import { Vault } from './vault.js';
 
+const OPEN_KEYS = 4000;
+
 export interface VerifiedJwt {
   typ: string | undefined;
   claims: JWTPayload;
@@ -30,7 +33,8 @@ export interface VerifiedJwt {
 @Injectable()
 export class KeyService {
   private readonly cache: TenantCache<SigningKeyRow[]>;
-  private readonly privateKeys = new WeakMap<SigningKeyRow, Promise<CryptoKey | Uint8Array>>();
+  /** Opening a key costs more than signing with it, so it outlasts its row's time in the cache. The row decides if it signs. */
+  private readonly privateKeys = new LRUCache<string, CryptoKey | Uint8Array>({ max: OPEN_KEYS });
 
   constructor(
     private readonly repository: SigningKeyRepository,
@@ -87,13 +91,12 @@ export class KeyService {
     }
   }
 
-  private privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey | Uint8Array> {
-    let opened = this.privateKeys.get(key);
+  private async privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey | Uint8Array> {
+    const context = signingKeyContext(tenant, key.kid);
+    let opened = this.privateKeys.get(context);
     if (!opened) {
-      opened = this.vault
-        .open(signingKeyContext(tenant, key.kid), key.sealedPrivateJwk)
-        .then((jwk) => importJWK(JSON.parse(jwk) as JWK, key.alg));
-      this.privateKeys.set(key, opened);
+      opened = await importJWK(JSON.parse(await this.vault.open(context, key.sealedPrivateJwk)) as JWK, key.alg);
+      this.privateKeys.set(context, opened);
     }
     return opened;
   }

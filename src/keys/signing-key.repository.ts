@@ -3,12 +3,17 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
+import { columnsOf } from '../database/entity-columns.js';
+import { Statement } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { SigningKeyRow } from './signing-key.entity.js';
 
 export type NewSigningKey = Omit<SigningKeyRow, 'tenantId'>;
 export type KeyTimes = Partial<Pick<SigningKeyRow, 'signsFrom' | 'retiresAt' | 'expiresAt'>>;
+
+const ALL = new Statement(`
+  SELECT ${columnsOf(SigningKeyRow, 'k')} FROM signing_keys k WHERE tenant_id = :tenantId ORDER BY signs_from DESC, alg DESC`);
 
 @Injectable()
 export class SigningKeyRepository {
@@ -19,7 +24,7 @@ export class SigningKeyRepository {
 
   /** Newest first. */
   all(tenant: TenantRef, tx?: Transaction): Promise<SigningKeyRow[]> {
-    return within(this.rows, tx).find({ where: { tenantId: tenant.id }, order: { signsFrom: 'DESC', alg: 'DESC' } });
+    return this.database.run(ALL, { tenantId: tenant.id }, tx);
   }
 
   /** Every change to a tenant's keys begins here. The lock is by name, since there may be no row to lock yet. */

@@ -2,16 +2,24 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { IsNull, MoreThan, Repository } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
+import { Database } from '../database/database.js';
+import { columnsOf } from '../database/entity-columns.js';
 import { beyond, type PageRange } from '../database/page-range.js';
+import { Statement } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { TenantRow } from './tenant.entity.js';
 
+const FIND = new Statement(`SELECT ${columnsOf(TenantRow, 't')} FROM tenants t WHERE id = :id`);
+
 @Injectable()
 export class TenantRepository {
-  constructor(@InjectRepository(TenantRow, IDP_DATA_SOURCE) private readonly rows: Repository<TenantRow>) {}
+  constructor(
+    @InjectRepository(TenantRow, IDP_DATA_SOURCE) private readonly rows: Repository<TenantRow>,
+    private readonly database: Database,
+  ) {}
 
-  find(id: string, tx?: Transaction): Promise<TenantRow | null> {
-    return within(this.rows, tx).findOneBy({ id });
+  find(id: string, tx?: Transaction): Promise<TenantRow | undefined> {
+    return this.database.first(FIND, { id }, tx);
   }
 
   /** By id, without those that have been removed. */

@@ -114,7 +114,7 @@ export class TenantAdminService {
   }
 }
 
-function present(row: TenantRow | null): TenantRow {
+function present(row: TenantRow | null | undefined): TenantRow {
   if (!row || row.removedAt) throw noSuchTenant();
   return row;
 }
