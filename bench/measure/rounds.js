@@ -8,6 +8,9 @@ export function percentile(values, share) {
 
 export const median = (values) => percentile(values, 0.5);
 
+export const mediansOf = (rounds) =>
+  Object.fromEntries(Object.keys(rounds[0]).map((key) => [key, median(rounds.map((figures) => figures[key]))]));
+
 export const spreadOf = (latencies) => ({ 'p50 ms': median(latencies), 'p99 ms': percentile(latencies, 0.99) });
 
 /** Each user repeats `operation`, at least once and for as long as `goesOn()`. Gives the latencies. */
@@ -70,8 +73,5 @@ export async function alternate(lab, contenders, { rounds = lab.options.rounds, 
       results[position].push(await contenders[position].round());
     }
   }
-  return results.map((all, position) => {
-    const medians = Object.keys(all[0]).map((key) => [key, median(all.map((figures) => figures[key]))]);
-    return { name: contenders[position].name, ...Object.fromEntries(medians) };
-  });
+  return results.map((all, position) => ({ name: contenders[position].name, ...mediansOf(all) }));
 }

@@ -5,7 +5,7 @@ import { makeKeys, startLockstep } from '../lab/providers.js';
 import { seededSession, seedSessions } from '../lab/seed.js';
 import { adminDelete } from '../load/admin.js';
 import { signedInUsersOf } from '../load/user.js';
-import { alternate, figuresOf, repeat, timedRound } from '../measure/rounds.js';
+import { alternate, figuresOf, mediansOf, repeat, timedRound } from '../measure/rounds.js';
 import { atLeast } from '../target.js';
 
 const SESSIONS = 100_000;
@@ -16,15 +16,23 @@ const ALGORITHMS = ['ES256', 'RS256'];
 const sso = (user) => user.sso();
 const tenantOf = (algorithm, company) => `${algorithm.toLowerCase()}-${company}`;
 
-/** The baselines. Bare signing uses the thread pool, and so every core. */
-async function measureQuiet(lab, service, users) {
+/** Bare signing uses the thread pool, and so every core. */
+async function bareSigning(lab) {
   const { privateKey } = await promisify(generateKeyPair)('rsa', { modulusLength: 2048 });
   const [signAsync, token] = [promisify(sign), Buffer.alloc(400)];
-  const signBare = () => signAsync('sha256', token, privateKey);
-  return alternate(lab, [
-    { name: 'SSO, quiet', round: () => timedRound(lab, service, users, sso) },
-    { name: 'bare RS256', round: () => timedRound(lab, undefined, times(USERS, String), signBare) },
-  ]);
+  return () => timedRound(lab, undefined, times(USERS, String), () => signAsync('sha256', token, privateKey));
+}
+
+/** A machine's speed drifts, so a baseline has its rounds just before the work that it is for, and just after. */
+async function between(lab, round, work) {
+  const rounds = [];
+  const takeRounds = async () => {
+    for (let left = lab.options.rounds / 2; left > 0; left--) rounds.push(await round());
+  };
+  await takeRounds();
+  const result = await work();
+  await takeRounds();
+  return [mediansOf(rounds), result];
 }
 
 /** Ends all of a tenant's sessions, and waits for every token. Meanwhile `bystanders` use SSO at another tenant. */
@@ -62,21 +70,25 @@ export async function bulkEnd(lab) {
     ending.map(({ id }) => id),
   );
   const users = await signedInUsersOf(service);
-  const [quiet, bare] = await measureQuiet(lab, service, users);
-  service.beginProfile();
+  const quietRound = () => timedRound(lab, service, users, sso);
+  await alternate(lab, [{ round: quietRound }]);
+  const bareRound = await bareSigning(lab);
 
-  const least = { ES256: 1000, RS256: bare['per second'] / 3 };
-  const [table, targets] = [[quiet, bare], []];
+  const [table, targets] = [[], []];
   for (const algorithm of ALGORITHMS) {
-    const alone = await drain(lab, service, tenantOf(algorithm, 'alone'), users[0]);
-    const beside = await drain(lab, service, tenantOf(algorithm, 'beside'), users[0], users);
+    const drainOf = (company, others) => () => drain(lab, service, tenantOf(algorithm, company), users[0], others);
+    const [bare, alone] =
+      algorithm === 'RS256' ? await between(lab, bareRound, drainOf('alone')) : [undefined, await drainOf('alone')()];
+    const [quiet, beside] = await between(lab, quietRound, drainOf('beside', users));
     table.push(
+      ...(bare ? [{ name: 'bare RS256', ...bare }] : []),
       { name: `${algorithm} deliveries`, ...alone.drained },
       { name: `${algorithm} deliveries, beside SSO`, ...withoutCpu(beside.drained) },
       { name: `SSO, beside ${algorithm} deliveries`, ...withoutCpu(beside.meanwhile) },
+      { name: 'SSO, before and after', ...quiet },
     );
     targets.push(
-      atLeast(`${algorithm} deliveries`, alone.drained['per second'], least[algorithm], '/s'),
+      atLeast(`${algorithm} deliveries`, alone.drained['per second'], bare ? bare['per second'] / 3 : 1000, '/s'),
       atLeast(`SSO beside ${algorithm} deliveries ÷ quiet`, beside.meanwhile['per second'] / quiet['per second'], 0.5),
     );
   }

@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { Log } from '../config/log.js';
 import { REQUEST_ID } from '../http/request-id.js';
+import { RequestLoad } from '../http/request-load.js';
 import { Metrics } from './metrics.js';
 
 /** Fits what proxies make: UUIDs, hex, base64url, and trace ids with `=`, `;` or `:` between their parts. */
@@ -16,6 +17,7 @@ export class RequestObserver {
   constructor(
     private readonly log: Log,
     private readonly metrics: Metrics,
+    private readonly load: RequestLoad,
   ) {}
 
   watch(request: IncomingMessage & { route?: { path: string } }, response: ServerResponse): void {
@@ -23,6 +25,7 @@ export class RequestObserver {
     const id = typeof given === 'string' && WELL_FORMED_ID.test(given) ? given : randomUUID();
     const started = performance.now();
     response.setHeader(REQUEST_ID, id);
+    this.load.add(response);
     response.on('close', () => {
       const ms = performance.now() - started;
       const { method = '' } = request;

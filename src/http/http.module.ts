@@ -7,11 +7,12 @@ import { PageErrorFilter } from './error.filter.js';
 import { HostResolver, OutboundGuard } from './outbound-guard.js';
 import { Catalogues } from './pages/catalogues.js';
 import { Pages } from './pages/pages.js';
+import { RequestLoad } from './request-load.js';
 
 @Global()
 @Module({
-  providers: [Callers, Catalogues, Pages, PageErrorFilter, HostResolver, OutboundGuard],
-  exports: [Callers, Catalogues, Pages, OutboundGuard],
+  providers: [Callers, Catalogues, Pages, PageErrorFilter, HostResolver, OutboundGuard, RequestLoad],
+  exports: [Callers, Catalogues, Pages, OutboundGuard, RequestLoad],
 })
 export class HttpModule implements NestModule {
   constructor(

@@ -6,6 +6,7 @@ import { Log } from '../config/log.js';
 import { BackgroundJobs } from '../database/background-jobs.js';
 import { isDatabaseUnavailable } from '../database/database-errors.js';
 import { TenantBatches } from '../database/tenant-batches.js';
+import { RequestLoad } from '../http/request-load.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { TenantService } from '../tenants/tenant.service.js';
 import { DeliveryLane, type LaneWork } from './delivery-lane.js';
@@ -32,6 +33,7 @@ export class DeliveryDispatcher implements OnModuleDestroy {
     private readonly sender: DeliverySender,
     private readonly tenants: TenantService,
     private readonly jobs: BackgroundJobs,
+    private readonly load: RequestLoad,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
@@ -60,6 +62,7 @@ export class DeliveryDispatcher implements OnModuleDestroy {
   private workFor(tenantId: string, clientId: string): LaneWork {
     const tenant = { id: tenantId };
     return {
+      areRequestsMany: () => this.load.isHigh,
       lease: (limit) => this.leases.add(tenant, { clientId, limit }),
       attempt: async (delivery) => {
         const found = await this.tenants.find(tenantId);

@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AttemptRecord, LeasedDelivery } from './outbox.repository.js';
 
-/** How many attempts one replica makes at one receiver at a time. */
-const WIDTH = 32;
+/** How many attempts one replica makes at one receiver at a time. A backlog must not crowd requests out. */
+const WIDTH = { most: 64, besideRequests: 16 };
 /** A failed attempt keeps its place this long, so a dead receiver's backlog is tried at a trickle, not in a spin. */
 const PAUSE_AFTER_FAILURE_MS = 1000;
 /** A busy lane lets attempts finish for this long, so that more of them share its next statements. */
 const GATHER_MS = 5;
 
 export interface LaneWork {
+  areRequestsMany(): boolean;
   lease(limit: number): Promise<LeasedDelivery[]>;
   /** Gives no record if the attempt was broken off. */
   attempt(delivery: LeasedDelivery): Promise<AttemptRecord | undefined>;
@@ -38,19 +39,23 @@ export class DeliveryLane {
   async run(onIdle: () => void): Promise<void> {
     while (this.unrecorded.length > 0 || this.busy > 0 || this.canLease) {
       if (this.unrecorded.length === 0 && !this.canLease) await new Promise<void>((resolve) => (this.resume = resolve));
-      if (this.busy > WIDTH / 2) await sleep(GATHER_MS);
+      if (this.busy > WIDTH.most / 2) await sleep(GATHER_MS);
       await Promise.all([this.lease(), this.record()].map((step) => step.catch((error) => this.work.onError(error))));
     }
     onIdle();
   }
 
+  private get free(): number {
+    return (this.work.areRequestsMany() ? WIDTH.besideRequests : WIDTH.most) - this.busy;
+  }
+
   private get canLease(): boolean {
-    return this.mayHaveDue && this.busy < WIDTH && !this.stopping.aborted;
+    return this.mayHaveDue && this.free > 0 && !this.stopping.aborted;
   }
 
   private async lease(): Promise<void> {
     if (!this.canLease) return;
-    const free = WIDTH - this.busy;
+    const { free } = this;
     this.mayHaveDue = false;
     const leased = await this.work.lease(free);
     if (leased.length === free) this.mayHaveDue = true;

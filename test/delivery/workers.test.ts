@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { connect } from 'node:net';
 import { expect, jest, test } from '@jest/globals';
 import { OutboxRepository } from '../../src/logout/outbox.repository.js';
 import { eventually } from '../support/eventually.js';
@@ -26,7 +27,7 @@ async function endMany(count, apps) {
   const sessions = await Promise.all(Array.from({ length: count }, () => world.signIn(apps, { person })));
   await world.admin().delete(`/acme/users/${person.sub}/sessions`);
   return {
-    count: async (query) => (await world.admin().items(`/acme/deliveries?limit=100&sub=${person.sub}&${query}`)).length,
+    count: async (query) => (await world.admin().items(`/acme/deliveries?limit=200&sub=${person.sub}&${query}`)).length,
     sessions,
   };
 }
@@ -38,28 +39,37 @@ test('the first attempt does not wait for a poll', async () => {
   await world.expectTold(session, 'user_logout');
 });
 
-test('a receiver that hangs is sent 32 at a time and delays no other', async () => {
+test('a receiver that hangs is sent 16 at a time beside many requests, then 64, and delays no other', async () => {
   const held = hang('wiki');
-  const { count } = await endMany(40, ['wiki', 'mail']);
-  await eventually(async () => expect(await count('client_id=mail&status=delivered')).toBe(40));
-  await eventually(() => expect(held.length).toBe(32));
+  const { port } = new URL(world.provider.url);
+  const unfinished = Array.from({ length: 8 }, () => connect(port, '127.0.0.1'));
+  const form = 'Content-Type: application/x-www-form-urlencoded\r\nContent-Length: 9';
+  for (const socket of unfinished) socket.write(`POST /acme/token HTTP/1.1\r\nHost: a\r\n${form}\r\n\r\n`);
+  const { count } = await endMany(70, ['wiki', 'mail']);
+  try {
+    await eventually(async () => expect(await count('client_id=mail&status=delivered')).toBe(70));
+    await eventually(() => expect(held.length).toBe(16));
+  } finally {
+    for (const socket of unfinished) socket.destroy();
+  }
+  await eventually(() => expect(held.length).toBe(64));
   expect(held.some((response) => response.destroyed)).toBe(false);
 
   world.receiver.answers.wiki = 200;
   for (const response of held) response.end();
-  await eventually(async () => expect(await count('status=delivered')).toBe(80));
+  await eventually(async () => expect(await count('status=delivered')).toBe(140));
 });
 
 test('a receiver that comes back after hours gets its whole backlog within 16 s', async () => {
   world.receiver.answers.wiki = 502;
-  const { count, sessions } = await endMany(40, ['wiki']);
+  const { count, sessions } = await endMany(70, ['wiki']);
   for (let attempts = 1; attempts <= 6; attempts++) {
     if (attempts > 1) world.clock.advance(3600);
     for (const session of sessions) await session.afterAttempts(attempts);
   }
   world.receiver.answers.wiki = 200;
   world.clock.advance(16);
-  await eventually(async () => expect(await count('status=delivered')).toBe(40));
+  await eventually(async () => expect(await count('status=delivered')).toBe(70));
 });
 
 test("another replica takes over a silent worker's delivery after 15 s, and the late record is dropped", async () => {
