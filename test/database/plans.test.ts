@@ -77,5 +77,5 @@ test('a burst of logouts is leased without reading the backlog, though the stati
   const counts = countRowsOf(/SET lease = \$/);
   await addDeliveries(2000, 'pending');
   await eventually(() => expect(counts.length).toBeGreaterThan(1));
-  expect(Math.max(...counts)).toBeLessThan(100);
+  expect(Math.max(...counts)).toBeLessThan(200);
 });

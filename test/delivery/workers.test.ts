@@ -24,12 +24,10 @@ function hang(clientId) {
 /** Ends this many sessions of one user in one commit. */
 async function endMany(count, apps) {
   const person = await world.newUser();
-  const sessions = await Promise.all(Array.from({ length: count }, () => world.signIn(apps, { person })));
+  await Promise.all(Array.from({ length: count }, () => world.signIn(apps, { person })));
   await world.admin().delete(`/acme/users/${person.sub}/sessions`);
-  return {
-    count: async (query) => (await world.admin().items(`/acme/deliveries?limit=200&sub=${person.sub}&${query}`)).length,
-    sessions,
-  };
+  const list = (query = '') => world.admin().items(`/acme/deliveries?limit=200&sub=${person.sub}&${query}`);
+  return { list, count: async (query) => (await list(query)).length };
 }
 
 test('the first attempt does not wait for a poll', async () => {
@@ -62,10 +60,10 @@ test('a receiver that hangs is sent 16 at a time beside many requests, then 64, 
 
 test('a receiver that comes back after hours gets its whole backlog within 16 s', async () => {
   world.receiver.answers.wiki = 502;
-  const { count, sessions } = await endMany(70, ['wiki']);
+  const { count, list } = await endMany(70, ['wiki']);
   for (let attempts = 1; attempts <= 6; attempts++) {
     if (attempts > 1) world.clock.advance(3600);
-    for (const session of sessions) await session.afterAttempts(attempts);
+    await eventually(async () => expect((await list()).map((each) => each.attempts)).toEqual(Array(70).fill(attempts)));
   }
   world.receiver.answers.wiki = 200;
   world.clock.advance(16);
