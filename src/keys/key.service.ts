@@ -34,7 +34,7 @@ export interface VerifiedJwt {
 export class KeyService {
   private readonly cache: TenantCache<SigningKeyRow[]>;
   /** Opening a key costs more than signing with it, so it outlasts its row's time in the cache. The row decides if it signs. */
-  private readonly privateKeys = new LRUCache<string, CryptoKey | Uint8Array>({ max: OPEN_KEYS });
+  private readonly privateKeys = new LRUCache<string, Promise<CryptoKey | Uint8Array>>({ max: OPEN_KEYS });
 
   constructor(
     private readonly repository: SigningKeyRepository,
@@ -91,12 +91,13 @@ export class KeyService {
     }
   }
 
-  private async privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey | Uint8Array> {
+  private privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey | Uint8Array> {
     const context = signingKeyContext(tenant, key.kid);
     let opened = this.privateKeys.get(context);
     if (!opened) {
-      opened = await importJWK(JSON.parse(await this.vault.open(context, key.sealedPrivateJwk)) as JWK, key.alg);
+      opened = this.vault.open(context, key.sealedPrivateJwk).then((jwk) => importJWK(JSON.parse(jwk) as JWK, key.alg));
       this.privateKeys.set(context, opened);
+      opened.catch(() => this.privateKeys.delete(context));
     }
     return opened;
   }
