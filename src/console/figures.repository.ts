@@ -112,7 +112,7 @@ export class FiguresRepository {
   constructor(private readonly database: Database) {}
 
   async totals(tenant: TenantRef, now: Date): Promise<Totals> {
-    const [totals] = await this.database.run<Totals>(TOTALS, { tenantId: tenant.id, now });
+    const totals = await this.database.first<Totals>(TOTALS, { tenantId: tenant.id, now });
     return totals as Totals;
   }
 
@@ -126,7 +126,7 @@ export class FiguresRepository {
   }
 
   async debts(tenant: TenantRef, sub: string, now: Date): Promise<Debts> {
-    const [debts] = await this.database.run<Debts>(DEBTS, { tenantId: tenant.id, sub, now });
+    const debts = await this.database.first<Debts>(DEBTS, { tenantId: tenant.id, sub, now });
     return debts as Debts;
   }
 

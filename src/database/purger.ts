@@ -36,7 +36,7 @@ export class Purger {
   private async purgeBatch(): Promise<boolean> {
     let more = false;
     for (const statement of this.statements) {
-      const [purged] = await this.database.run<{ count: number }>(statement, { now: this.clock.now() });
+      const purged = await this.database.first<{ count: number }>(statement, { now: this.clock.now() });
       more ||= purged?.count === BATCH;
     }
     return more;

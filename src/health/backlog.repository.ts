@@ -18,7 +18,7 @@ export class BacklogRepository {
 
   /** Looks across tenants. */
   async measure(): Promise<Backlog> {
-    const [backlog] = await this.database.run<Backlog>(MEASURE_BACKLOG, {});
+    const backlog = await this.database.first<Backlog>(MEASURE_BACKLOG, {});
     return backlog as Backlog;
   }
 }

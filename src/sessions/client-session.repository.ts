@@ -76,7 +76,7 @@ export class ClientSessionRepository {
     if (!statement) this.joins.set(rider.insert, (statement = joinWith(rider.insert)));
     const own = { tenantId: tenant.id, handle, sid: randomUUID(), clientId, scopes, nonce };
     const values = { ...rider.values, ...own, ...activityValues(tenant, now) };
-    const [joined] = await this.database.run<{ sid: string }>(statement, values);
+    const joined = await this.database.first<{ sid: string }>(statement, values);
     return joined?.sid;
   }
 

@@ -127,7 +127,7 @@ export class GrantRepository {
   /** Revokes all that a used code gave. Gives the user's `sub` if there was such a code. */
   async deleteByUsedCode(tenant: TenantRef, client: Client, code: PresentedCode): Promise<string | undefined> {
     const values = { tenantId: tenant.id, clientStamp: client.stamp, ...code };
-    return (await this.database.run<{ sub: string }>(DELETE_BY_USED_CODE, values))[0]?.sub;
+    return (await this.database.first<{ sub: string }>(DELETE_BY_USED_CODE, values))?.sub;
   }
 
   async insertForClient(tenant: TenantRef, client: Client, issue: Issue): Promise<Grant> {

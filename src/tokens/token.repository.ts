@@ -115,7 +115,7 @@ export class TokenRepository {
     token: PresentedRefreshToken,
   ): Promise<string | undefined> {
     const values = { tenantId: tenant.id, clientStamp: client.stamp, ...token };
-    return (await this.database.run<{ sub: string }>(DELETE_FAMILY_IF_SPENT, values))[0]?.sub;
+    return (await this.database.first<{ sub: string }>(DELETE_FAMILY_IF_SPENT, values))?.sub;
   }
 
   /** Access tokens and refresh tokens alike. Each answer is in the place of its hash. */

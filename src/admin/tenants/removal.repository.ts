@@ -77,7 +77,7 @@ export class RemovalRepository {
   }
 
   async findDebts(tenant: TenantRef, tx: Transaction): Promise<Debts> {
-    const [debts] = await this.database.run<Debts>(FIND_DEBTS, { tenantId: tenant.id }, tx);
+    const debts = await this.database.first<Debts>(FIND_DEBTS, { tenantId: tenant.id }, tx);
     return debts as Debts;
   }
 

@@ -61,14 +61,14 @@ export class TotpRepository {
     purger.watch('totp_enrolments');
   }
 
-  async find(tenant: TenantRef, sub: string): Promise<TotpFactor | undefined> {
-    return (await this.database.run<TotpFactor>(FIND, { tenantId: tenant.id, sub }))[0];
+  find(tenant: TenantRef, sub: string): Promise<TotpFactor | undefined> {
+    return this.database.first(FIND, { tenantId: tenant.id, sub });
   }
 
   /** Gives the seed that this session is already setting up, or else stores and gives the new one. */
   async ensureEnrolment(tenant: TenantRef, sub: string, enrolment: Enrolment, now: Date): Promise<string> {
     const values = { tenantId: tenant.id, sub, ...enrolment, now };
-    const [row] = await this.database.run<{ sealed_seed: string }>(ENSURE_ENROLMENT, values);
+    const row = await this.database.first<{ sealed_seed: string }>(ENSURE_ENROLMENT, values);
     return row?.sealed_seed ?? enrolment.sealedSeed;
   }
 
