@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DataFolder } from './data-folder.js';
 import { EmbeddedDatabaseError } from './embedded-database.error.js';
-import { argumentsOf } from './processes.js';
+import { argumentsOf, birthmarkOf } from './processes.js';
 import { hasCode, ignoreMissing } from './system-error.js';
 
 export interface RunningServer {
@@ -40,7 +40,8 @@ export async function awaitServer(folder: DataFolder, expected = () => false): P
 }
 
 export async function stopServer({ pid }: RunningServer, folder: DataFolder): Promise<void> {
-  if (!(await isServer(pid, folder))) return;
+  const birthmark = await birthmarkOf(pid);
+  if (birthmark === undefined || !(await isServer(pid, folder))) return;
   try {
     // PostgreSQL's fast shutdown: it ends the sessions and writes a checkpoint.
     process.kill(pid, 'SIGINT');
@@ -48,7 +49,8 @@ export async function stopServer({ pid }: RunningServer, folder: DataFolder): Pr
     if (!hasCode(error, 'ESRCH')) throw error;
   }
   const deadline = performance.now() + PATIENCE_MS;
-  while (await isServer(pid, folder)) {
+  // A process loses its arguments before it has ended, while it still holds its port and its files.
+  while ((await birthmarkOf(pid)) === birthmark) {
     if (performance.now() > deadline) {
       throw new EmbeddedDatabaseError(`The embedded database, process ${pid}, does not stop: see ${folder.log}.`);
     }
