@@ -1,9 +1,11 @@
+import { HttpService } from '@nestjs/axios';
 import { Global, Module, type NestModule } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { NextFunction, Request, Response } from 'express';
 import { IdpConfig } from '../config/idp-config.js';
 import { Callers } from './callers.js';
 import { PageErrorFilter } from './error.filter.js';
+import { createOutboundClient } from './outbound-client.js';
 import { HostResolver, OutboundGuard } from './outbound-guard.js';
 import { Catalogues } from './pages/catalogues.js';
 import { Pages } from './pages/pages.js';
@@ -11,8 +13,11 @@ import { RequestLoad } from './request-load.js';
 
 @Global()
 @Module({
-  providers: [Callers, Catalogues, Pages, PageErrorFilter, HostResolver, OutboundGuard, RequestLoad],
-  exports: [Callers, Catalogues, Pages, OutboundGuard, RequestLoad],
+  providers: [
+    ...[Callers, Catalogues, Pages, PageErrorFilter, HostResolver, OutboundGuard, RequestLoad],
+    { provide: HttpService, inject: [OutboundGuard], useFactory: createOutboundClient },
+  ],
+  exports: [Callers, Catalogues, Pages, OutboundGuard, HttpService, RequestLoad],
 })
 export class HttpModule implements NestModule {
   constructor(

@@ -3,7 +3,6 @@ import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import type { AxiosRequestConfig } from 'axios';
 import ipaddr from 'ipaddr.js';
 import { IdpConfig } from '../config/idp-config.js';
 import { isAddressOrRange, withoutBrackets } from '../config/network-addresses.js';
@@ -18,8 +17,6 @@ type Addresses = [LookupAddress, ...LookupAddress[]];
 
 /** The agent shortens this for a server that announces less, as Node's and Apache's do. */
 const IDLE_SOCKET_MS = 30_000;
-/** What axios sets for each request. With any other value, the agent would set it back after each. */
-const PROBE_AFTER_MS = 60_000;
 /** RFC 4291 §2.4 leaves the rest of the IPv6 space unassigned or special. */
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
 
@@ -32,7 +29,7 @@ export class OutboundGuard implements OnApplicationShutdown {
   private readonly allowedNames = new Set<string>();
   private readonly allowedRanges = new BlockList();
   private readonly resolving = new Map<string, Promise<LookupAddress[]>>();
-  private readonly agents: { httpAgent: HttpAgent; httpsAgent: HttpsAgent };
+  private readonly agents: { http: HttpAgent; https: HttpsAgent };
 
   constructor(
     config: IdpConfig,
@@ -50,18 +47,15 @@ export class OutboundGuard implements OnApplicationShutdown {
         (error: Error) => answer(error, []),
       );
     };
-    const options = { keepAlive: true, keepAliveMsecs: PROBE_AFTER_MS, timeout: IDLE_SOCKET_MS, lookup: guardedLookup };
-    this.agents = { httpAgent: new HttpAgent(options), httpsAgent: new HttpsAgent(options) };
+    const options = { keepAlive: true, timeout: IDLE_SOCKET_MS, lookup: guardedLookup };
+    this.agents = { http: new HttpAgent(options), https: new HttpsAgent(options) };
   }
 
-  /**
-   * The options for every request to a tenant's URL. A proxy or a redirect would go around the check. A host that is an
-   * address is never looked up, so this throws if that address is refused.
-   */
-  optionsFor(uri: string): AxiosRequestConfig {
-    const host = withoutBrackets(new URL(uri).hostname);
+  /** A host that is an address is never looked up, so this throws if that address is refused. */
+  agentFor({ protocol, hostname }: URL): HttpAgent {
+    const host = withoutBrackets(hostname);
     if (isIP(host) && !this.permits(host)) throw refusalOf(host);
-    return { ...this.agents, proxy: false, maxRedirects: 0, decompress: false };
+    return protocol === 'https:' ? this.agents.https : this.agents.http;
   }
 
   /** Whether `IDP_OUTBOUND_ALLOW` names this host, or a range that holds it if it is an address. */
@@ -71,8 +65,8 @@ export class OutboundGuard implements OnApplicationShutdown {
   }
 
   onApplicationShutdown(): void {
-    this.agents.httpAgent.destroy();
-    this.agents.httpsAgent.destroy();
+    this.agents.http.destroy();
+    this.agents.https.destroy();
   }
 
   private permits(address: string): boolean {

@@ -4,7 +4,7 @@ import { HttpService } from '@nestjs/axios';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { Clock, epochSeconds } from '../config/clock.js';
-import { describeOutboundFailure, OutboundGuard } from '../http/outbound-guard.js';
+import { describeOutboundFailure } from '../http/outbound-guard.js';
 import { KeyService } from '../keys/key.service.js';
 import type { Tenant } from '../tenants/tenant.js';
 import {
@@ -16,7 +16,7 @@ import { LOGOUT_EVENT, LOGOUT_TOKEN_SECONDS } from './logout-token.js';
 
 const TIMEOUT_SECONDS = 10;
 const MAX_ANSWER_BYTES = 64 * 1024;
-const HEADERS = { 'Content-Type': 'application/x-www-form-urlencoded', 'User-Agent': 'lockstep' };
+const HEADERS = { 'Content-Type': 'application/x-www-form-urlencoded' };
 /** Signing shares libuv's threads with sign-ins. However many logouts are owed, an ID token waits behind only so many. */
 const SIGNED_AT_ONCE = 32;
 
@@ -26,7 +26,6 @@ export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
 
   constructor(
     private readonly http: HttpService,
-    private readonly outbound: OutboundGuard,
     private readonly keys: KeyService,
     private readonly clock: Clock,
   ) {
@@ -55,12 +54,7 @@ export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
         url: uri,
         headers: HEADERS,
         data: `logout_token=${token}`,
-        transformRequest: [],
-        transformResponse: [],
         signal: cutOff.signal,
-        responseType: 'stream',
-        validateStatus: null,
-        ...this.outbound.optionsFor(uri),
       });
       await discard(data);
       return { status, retryAfter: headers['retry-after'] as string | undefined };
@@ -76,11 +70,10 @@ export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
 }
 
 /** The status is the answer. The body is read only to keep the connection, which is dropped if there is too much. */
-async function discard(body: Readable): Promise<void> {
+function discard(body: Readable): Promise<void> {
   let bytes = 0;
-  try {
-    for await (const chunk of body) if ((bytes += (chunk as Buffer).length) > MAX_ANSWER_BYTES) break;
-  } catch {
-    body.destroy();
-  }
+  body.on('data', (chunk: Buffer) => {
+    if ((bytes += chunk.length) > MAX_ANSWER_BYTES) body.destroy();
+  });
+  return new Promise((resolve) => (body.closed ? resolve() : body.on('close', resolve)));
 }

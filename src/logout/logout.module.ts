@@ -1,4 +1,3 @@
-import { HttpModule } from '@nestjs/axios';
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { ClientsModule } from '../clients/clients.module.js';
@@ -28,7 +27,6 @@ import { StatusLinks } from './status-links.js';
 
 @Module({
   imports: [
-    HttpModule.register({}),
     TypeOrmModule.forFeature([Delivery], IDP_DATA_SOURCE),
     ...[TenantsModule, KeysModule, CookiesModule, SessionsModule, ClientsModule, TokensModule],
   ],

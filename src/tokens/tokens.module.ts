@@ -1,4 +1,3 @@
-import { HttpModule } from '@nestjs/axios';
 import { Module } from '@nestjs/common';
 import { ClientsModule } from '../clients/clients.module.js';
 import { EventsModule } from '../events/events.module.js';
@@ -22,8 +21,7 @@ import { TokenLookup } from './token-lookup.js';
 import { UserinfoController } from './userinfo.controller.js';
 
 @Module({
-  // `register` gives this module an axios of its own, out of reach of a host's defaults and interceptors.
-  imports: [HttpModule.register({}), TenantsModule, KeysModule, EventsModule, ClientsModule, UsersModule],
+  imports: [TenantsModule, KeysModule, EventsModule, ClientsModule, UsersModule],
   controllers: [TokenController, UserinfoController],
   providers: [
     ...[GrantRepository, TokenRepository, UsedAssertionRepository],

@@ -1,10 +1,12 @@
+import type { Readable } from 'node:stream';
 import { HttpService } from '@nestjs/axios';
 import { Injectable } from '@nestjs/common';
-import { createLocalJWKSet, createRemoteJWKSet, customFetch, type JWTVerifyGetKey } from 'jose';
+import { createLocalJWKSet, createRemoteJWKSet, customFetch, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import { LRUCache } from 'lru-cache';
+import getRawBody from 'raw-body';
 import type { Client } from '../../clients/client.js';
 import { Log } from '../../config/log.js';
-import { describeOutboundFailure, OutboundGuard } from '../../http/outbound-guard.js';
+import { describeOutboundFailure } from '../../http/outbound-guard.js';
 import type { Tenant } from '../../tenants/tenant.js';
 
 const MAX_BYTES = 256 * 1024;
@@ -24,7 +26,6 @@ export class ClientKeySets {
 
   constructor(
     private readonly http: HttpService,
-    private readonly outbound: OutboundGuard,
     private readonly log: Log,
   ) {}
 
@@ -53,8 +54,13 @@ export class ClientKeySets {
 
   private async fetch(uri: string, signal: AbortSignal): Promise<Response> {
     const headers = { Accept: 'application/json, application/jwk-set+json', 'Accept-Encoding': 'identity' };
-    const options = { ...this.outbound.optionsFor(uri), signal, headers, maxContentLength: MAX_BYTES };
-    const { data } = await this.http.axiosRef.get<Parameters<typeof createLocalJWKSet>[0]>(uri, options);
-    return Response.json(createLocalJWKSet(data).jwks());
+    const { status, data } = await this.http.axiosRef.get<Readable>(uri, { signal, headers });
+    try {
+      if (status !== 200) throw new Error(`the answer's status was ${status}`);
+      const text = await getRawBody(data, { limit: MAX_BYTES, encoding: 'utf8' });
+      return Response.json(createLocalJWKSet(JSON.parse(text) as JSONWebKeySet).jwks());
+    } finally {
+      data.destroy();
+    }
   }
 }
