@@ -5,12 +5,12 @@ import { makeKeys, startLockstep } from '../lab/providers.js';
 import { seededSession, seedSessions } from '../lab/seed.js';
 import { adminDelete } from '../load/admin.js';
 import { signedInUsersOf } from '../load/user.js';
-import { alternate, figuresOf, mediansOf, repeat, timedRound } from '../measure/rounds.js';
+import { alternate, figuresOf, forSeconds, mediansOf, repeat, timedRound } from '../measure/rounds.js';
 import { atLeast } from '../target.js';
 
 const SESSIONS = 100_000;
-/** Deliveries give way to requests, so the full number would take several times as long as it does alone. */
-const SESSIONS_BESIDE_SSO = 20_000;
+/** SSO runs beside the first part of a drain, while sessions are still being ended. The rest then drains alone. */
+const ROUNDS_OF_SSO = 10;
 const ALGORITHMS = ['ES256', 'RS256'];
 
 const sso = (user) => user.sso();
@@ -37,20 +37,23 @@ async function between(lab, round, work) {
 
 /** Ends all of a tenant's sessions, and waits for every token. Meanwhile `bystanders` use SSO at another tenant. */
 async function drain(lab, service, tenantId, administrator, bystanders) {
-  const count = lab.sized(bystanders ? SESSIONS_BESIDE_SSO : SESSIONS);
+  const count = lab.sized(SESSIONS);
   await seedSessions(service.database, [tenantId], count);
   const iss = service.url + service.pathOf(tenantId);
-  const told = Promise.all(
-    times(count, (number) => lab.receiver.told(service, { iss, aud: 'app', ...seededSession([tenantId], number) })),
-  );
+  let arrived = 0;
+  const toldOf = (number) => lab.receiver.told(service, { iss, aud: 'app', ...seededSession([tenantId], number) });
+  const told = Promise.all(times(count, (number) => toldOf(number).finally(() => arrived++)));
+  const useSso = async () => {
+    const [began, isInTime] = [performance.now(), forSeconds(ROUNDS_OF_SSO * lab.options.seconds)];
+    const figures = await figuresOf(service, () => repeat(bystanders, sso, () => isInTime() && arrived < count));
+    return { figures, deliveriesPerSecond: (1000 * arrived) / (performance.now() - began) };
+  };
   let meanwhile;
   const drained = await figuresOf(service, async () => {
     const began = performance.now();
     await adminDelete(administrator, `/${tenantId}/sessions?all=true`);
-    let isDraining = true;
-    const ssoLoad = bystanders && figuresOf(service, () => repeat(bystanders, sso, () => isDraining));
-    const [arrivals, ssoFigures] = await Promise.all([told.finally(() => (isDraining = false)), ssoLoad]);
-    meanwhile = ssoFigures;
+    let arrivals;
+    [arrivals, meanwhile] = await Promise.all([told, bystanders && useSso()]);
     return arrivals.map((at) => at - began);
   });
   return { drained, meanwhile };
@@ -79,17 +82,17 @@ export async function bulkEnd(lab) {
     const drainOf = (company, others) => () => drain(lab, service, tenantOf(algorithm, company), users[0], others);
     const [bare, alone] =
       algorithm === 'RS256' ? await between(lab, bareRound, drainOf('alone')) : [undefined, await drainOf('alone')()];
-    const [quiet, beside] = await between(lab, quietRound, drainOf('beside', users));
+    const [quiet, { meanwhile }] = await between(lab, quietRound, drainOf('beside', users));
     table.push(
       ...(bare ? [{ name: 'bare RS256', ...bare }] : []),
       { name: `${algorithm} deliveries`, ...alone.drained },
-      { name: `${algorithm} deliveries, beside SSO`, ...withoutCpu(beside.drained) },
-      { name: `SSO, beside ${algorithm} deliveries`, ...withoutCpu(beside.meanwhile) },
+      { name: `${algorithm} deliveries, beside SSO`, 'per second': meanwhile.deliveriesPerSecond },
+      { name: `SSO, beside ${algorithm} deliveries`, ...withoutCpu(meanwhile.figures) },
       { name: 'SSO, before and after', ...quiet },
     );
     targets.push(
       atLeast(`${algorithm} deliveries`, alone.drained['per second'], bare ? bare['per second'] / 3 : 1000, '/s'),
-      atLeast(`SSO beside ${algorithm} deliveries ÷ quiet`, beside.meanwhile['per second'] / quiet['per second'], 0.5),
+      atLeast(`SSO beside ${algorithm} deliveries ÷ quiet`, meanwhile.figures['per second'] / quiet['per second'], 0.5),
     );
   }
   return { tables: [table], targets };

@@ -25,12 +25,12 @@ export class RequestObserver {
     const id = typeof given === 'string' && WELL_FORMED_ID.test(given) ? given : randomUUID();
     const started = performance.now();
     response.setHeader(REQUEST_ID, id);
-    this.load.add(response);
     response.on('close', () => {
       const ms = performance.now() - started;
       const { method = '' } = request;
       const route = request.route?.path ?? 'unmatched';
       const status = response.headersSent ? response.statusCode : CALLER_LEFT;
+      this.load.add(ms);
       this.metrics.countRequest(method, route, status, ms / 1000);
       this.log.request({ request_id: id, method, route, status, duration_ms: Math.round(ms * 10) / 10 });
     });

@@ -16,6 +16,8 @@ import { type AttemptRecord, type LeasedDelivery, OutboxRepository, type Room } 
 const POLL_MS = 250;
 /** Longer than an attempt can take. A dead worker's deliveries are taken over when it has passed. */
 const LEASE_SECONDS = 15;
+/** Beside many requests, a replica's backlogs go at 400 deliveries a second together. */
+const BACKLOG_TURN_MS = 2.5;
 
 /** Sends what the outbox holds: at once when this replica wrote it, and otherwise when a poll finds it due. */
 @Injectable()
@@ -62,7 +64,7 @@ export class DeliveryDispatcher implements OnModuleDestroy {
   private workFor(tenantId: string, clientId: string): LaneWork {
     const tenant = { id: tenantId };
     return {
-      areRequestsMany: () => this.load.isHigh,
+      giveWayMs: () => this.load.bookTurn(BACKLOG_TURN_MS),
       lease: (limit) => this.leases.add(tenant, { clientId, limit }),
       attempt: async (delivery) => {
         const found = await this.tenants.find(tenantId);

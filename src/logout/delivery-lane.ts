@@ -1,15 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AttemptRecord, LeasedDelivery } from './outbox.repository.js';
 
-/** How many attempts one replica makes at one receiver at a time. A backlog must not crowd requests out. */
-const WIDTH = { most: 64, besideRequests: 16 };
+/** How many attempts one replica makes at one receiver at a time. */
+const WIDTH = 64;
 /** A failed attempt keeps its place this long, so a dead receiver's backlog is tried at a trickle, not in a spin. */
 const PAUSE_AFTER_FAILURE_MS = 1000;
 /** A busy lane lets attempts finish for this long, so that more of them share its next statements. */
 const GATHER_MS = 5;
 
 export interface LaneWork {
-  areRequestsMany(): boolean;
+  /** How long an attempt of a backlog keeps its place afterwards, so that the backlog does not crowd requests out. */
+  giveWayMs(): number;
   lease(limit: number): Promise<LeasedDelivery[]>;
   /** Gives no record if the attempt was broken off. */
   attempt(delivery: LeasedDelivery): Promise<AttemptRecord | undefined>;
@@ -39,14 +40,14 @@ export class DeliveryLane {
   async run(onIdle: () => void): Promise<void> {
     while (this.unrecorded.length > 0 || this.busy > 0 || this.canLease) {
       if (this.unrecorded.length === 0 && !this.canLease) await new Promise<void>((resolve) => (this.resume = resolve));
-      if (this.busy > WIDTH.most / 2) await sleep(GATHER_MS);
+      if (this.busy > WIDTH / 2) await sleep(GATHER_MS);
       await Promise.all([this.lease(), this.record()].map((step) => step.catch((error) => this.work.onError(error))));
     }
     onIdle();
   }
 
   private get free(): number {
-    return (this.work.areRequestsMany() ? WIDTH.besideRequests : WIDTH.most) - this.busy;
+    return WIDTH - this.busy;
   }
 
   private get canLease(): boolean {
@@ -58,9 +59,10 @@ export class DeliveryLane {
     const { free } = this;
     this.mayHaveDue = false;
     const leased = await this.work.lease(free);
-    if (leased.length === free) this.mayHaveDue = true;
+    const isBacklog = leased.length === free;
+    if (isBacklog) this.mayHaveDue = true;
     for (const delivery of leased) {
-      void this.attempt(delivery);
+      void this.attempt(delivery, isBacklog);
       // Lanes that leased together take turns, so that all applications of the oldest logout are told first.
       await Promise.resolve();
     }
@@ -70,20 +72,26 @@ export class DeliveryLane {
     if (this.unrecorded.length > 0) await this.work.record(this.unrecorded.splice(0));
   }
 
-  private async attempt(delivery: LeasedDelivery): Promise<void> {
+  private async attempt(delivery: LeasedDelivery, isBacklog: boolean): Promise<void> {
     this.busy++;
     try {
       const record = await this.work.attempt(delivery);
-      if (record) this.unrecorded.push(record);
-      if (record?.outcome !== 'failed') return;
+      if (!record) return;
+      this.unrecorded.push(record);
+      const restMs = this.restAfter(record, isBacklog);
+      if (restMs <= 0) return;
       this.resume();
-      const rest = Math.max(0, PAUSE_AFTER_FAILURE_MS - record.durationMs);
-      await sleep(rest, undefined, { signal: this.stopping }).catch(() => {});
+      await sleep(restMs, undefined, { signal: this.stopping }).catch(() => {});
     } catch (error) {
       this.work.onError(error);
     } finally {
       this.busy--;
       this.resume();
     }
+  }
+
+  private restAfter({ outcome, durationMs }: AttemptRecord, isBacklog: boolean): number {
+    if (outcome === 'failed') return PAUSE_AFTER_FAILURE_MS - durationMs;
+    return isBacklog ? this.work.giveWayMs() : 0;
   }
 }

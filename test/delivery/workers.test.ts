@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { connect } from 'node:net';
 import { expect, jest, test } from '@jest/globals';
+import { RequestLoad } from '../../src/http/request-load.js';
 import { OutboxRepository } from '../../src/logout/outbox.repository.js';
 import { eventually } from '../support/eventually.js';
 import { StoppedClock, useLogouts } from '../support/logouts.js';
@@ -37,25 +37,27 @@ test('the first attempt does not wait for a poll', async () => {
   await world.expectTold(session, 'user_logout');
 });
 
-test('a receiver that hangs is sent 16 at a time beside many requests, then 64, and delays no other', async () => {
+test('a receiver that hangs is sent 64 at a time, and delays no other', async () => {
   const held = hang('wiki');
-  const { port } = new URL(world.provider.url);
-  const unfinished = Array.from({ length: 8 }, () => connect(port, '127.0.0.1'));
-  const form = 'Content-Type: application/x-www-form-urlencoded\r\nContent-Length: 9';
-  for (const socket of unfinished) socket.write(`POST /acme/token HTTP/1.1\r\nHost: a\r\n${form}\r\n\r\n`);
   const { count } = await endMany(70, ['wiki', 'mail']);
-  try {
-    await eventually(async () => expect(await count('client_id=mail&status=delivered')).toBe(70));
-    await eventually(() => expect(held.length).toBe(16));
-  } finally {
-    for (const socket of unfinished) socket.destroy();
-  }
+  await eventually(async () => expect(await count('client_id=mail&status=delivered')).toBe(70));
   await eventually(() => expect(held.length).toBe(64));
   expect(held.some((response) => response.destroyed)).toBe(false);
 
   world.receiver.answers.wiki = 200;
   for (const response of held) response.end();
   await eventually(async () => expect(await count('status=delivered')).toBe(140));
+});
+
+test('a backlog waits for its turn beside requests, with its attempts in the ledger, and a single logout does not', async () => {
+  jest.spyOn(world.provider.app.get(RequestLoad), 'bookTurn').mockReturnValue(600_000);
+  const { count } = await endMany(70, [await world.newApp('behind')]);
+  await eventually(async () => expect(await count('status=delivered')).toBe(64));
+
+  const session = await world.signIn();
+  await session.logOut();
+  await world.expectTold(session, 'user_logout');
+  expect(await count('status=pending')).toBe(6);
 });
 
 test('a receiver that comes back after hours gets its whole backlog within 16 s', async () => {
@@ -120,6 +122,31 @@ test('a redirect is not followed', async () => {
   await session.logOut();
   expect(await session.afterAttempts(1)).toMatchObject({ status: 'pending', last_error: 'the receiver answered 307' });
   expect(world.receiver.tokensFor(session.sids[0]).map(({ url }) => url)).toEqual(['/moved']);
+});
+
+test.each([
+  ['switches protocols', 'HTTP/1.1 101 Go\r\nConnection: Upgrade\r\nUpgrade: h2c\r\n\r\n', 'closed without an answer'],
+  ['does not speak HTTP', 'hello\r\n', 'Parse Error'],
+  ['hangs up', '', 'socket hang up'],
+])('a receiver that %s has failed an attempt', async (_name, answer, cause) => {
+  const session = await world.signIn([await world.newApp(`odd${answer.length}`)]);
+  world.receiver.answers[`odd${answer.length}`] = ({ socket }) => socket.end(answer);
+  await session.logOut();
+  expect(await session.afterAttempts(1)).toMatchObject({
+    status: 'pending',
+    last_error: expect.stringContaining(cause),
+  });
+});
+
+test('a token for an https URI is not sent in the clear', async () => {
+  const backchannel_logout_uri = world.receiver.url.replace('http:', 'https:');
+  const session = await world.signIn([await world.newApp('plain', { backchannel_logout_uri })]);
+  await session.logOut();
+  expect(await session.afterAttempts(1)).toMatchObject({
+    status: 'pending',
+    last_error: expect.stringContaining('SSL'),
+  });
+  expect(world.receiver.tokensFor(session.sids[0])).toEqual([]);
 });
 
 test('a flood of an answer is cut off by its size, and its status counts', async () => {
