@@ -9,7 +9,8 @@ import type { OutboundGuard } from './outbound-guard.js';
  * or compression, so no caller can leave one on. A request's body is text. Any status is an answer, whose body is a
  * stream that the caller must read or destroy.
  *
- * It is an `Axios` without defaults: the stock ones, with the stock adapter, double the cost of a request.
+ * It is an `Axios` without defaults: the stock ones, with the stock adapter, double the cost of a request. Such an
+ * instance has no bound methods, so call it through `axiosRef`.
  */
 export function createOutboundClient(guard: OutboundGuard): HttpService {
   return new HttpService(new Axios({ adapter: (config) => exchange(guard, config) }) as AxiosInstance);
@@ -34,6 +35,10 @@ function exchange(guard: OutboundGuard, config: InternalAxiosRequestConfig): Pro
       // Node closes without an error when the answer is a switch of protocols.
       if (!isAnswered) reject(new Error('the connection was closed without an answer'));
     });
+    request.on('socket', (socket) => request.reusedSocket || socket.on('error', ignoreLateError));
     request.end(config.data);
   });
 }
+
+/** Node stops listening to a socket once its answer is whole. A corrupt TLS record after that would end the process. */
+function ignoreLateError(): void {}
