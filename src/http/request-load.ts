@@ -3,6 +3,8 @@ import { Injectable } from '@nestjs/common';
 /** The load is high when this many requests have been in hand, on average over about `MEMORY_MS`. */
 const MANY_REQUESTS = 4;
 const MEMORY_MS = 1000;
+/** A request that took longer was waiting, as for a slow caller or a receiver, and the rest does not count. */
+const LONGEST_WORK_MS = 50;
 /** Turns begin on these ticks, so that work whose turns are close together can share its statements. */
 const TICK_MS = 100;
 const LONGEST_WAIT_MS = 5000;
@@ -18,9 +20,8 @@ export class RequestLoad {
     return this.inHand() >= MANY_REQUESTS;
   }
 
-  /** Counts a request that has taken this long. One that took very long was waiting, and counts as one in hand. */
   add(durationMs: number): void {
-    this.level = this.inHand() + Math.min(1, durationMs / MEMORY_MS);
+    this.level = this.inHand() + Math.min(durationMs, LONGEST_WORK_MS) / MEMORY_MS;
   }
 
   /**

@@ -18,6 +18,8 @@ const POLL_MS = 250;
 const LEASE_SECONDS = 15;
 /** Beside many requests, a replica's backlogs go at 400 deliveries a second together. */
 const BACKLOG_TURN_MS = 2.5;
+/** What has been owed for longer gives way to nothing, so that pacing cannot make a backlog grow without end. */
+const OVERDUE_SECONDS = 20;
 
 /** Sends what the outbox holds: at once when this replica wrote it, and otherwise when a poll finds it due. */
 @Injectable()
@@ -64,7 +66,8 @@ export class DeliveryDispatcher implements OnModuleDestroy {
   private workFor(tenantId: string, clientId: string): LaneWork {
     const tenant = { id: tenantId };
     return {
-      giveWayMs: () => this.load.bookTurn(BACKLOG_TURN_MS),
+      giveWayMs: ({ createdAt }) =>
+        secondsAfter(createdAt, OVERDUE_SECONDS) > this.clock.now() ? this.load.bookTurn(BACKLOG_TURN_MS) : 0,
       lease: (limit) => this.leases.add(tenant, { clientId, limit }),
       attempt: async (delivery) => {
         const found = await this.tenants.find(tenantId);

@@ -10,7 +10,7 @@ const GATHER_MS = 5;
 
 export interface LaneWork {
   /** How long an attempt of a backlog keeps its place afterwards, so that the backlog does not crowd requests out. */
-  giveWayMs(): number;
+  giveWayMs(delivery: LeasedDelivery): number;
   lease(limit: number): Promise<LeasedDelivery[]>;
   /** Gives no record if the attempt was broken off. */
   attempt(delivery: LeasedDelivery): Promise<AttemptRecord | undefined>;
@@ -78,7 +78,7 @@ export class DeliveryLane {
       const record = await this.work.attempt(delivery);
       if (!record) return;
       this.unrecorded.push(record);
-      const restMs = this.restAfter(record, isBacklog);
+      const restMs = this.restAfter(delivery, record, isBacklog);
       if (restMs <= 0) return;
       this.resume();
       await sleep(restMs, undefined, { signal: this.stopping }).catch(() => {});
@@ -90,8 +90,8 @@ export class DeliveryLane {
     }
   }
 
-  private restAfter({ outcome, durationMs }: AttemptRecord, isBacklog: boolean): number {
+  private restAfter(delivery: LeasedDelivery, { outcome, durationMs }: AttemptRecord, isBacklog: boolean): number {
     if (outcome === 'failed') return PAUSE_AFTER_FAILURE_MS - durationMs;
-    return isBacklog ? this.work.giveWayMs() : 0;
+    return isBacklog ? this.work.giveWayMs(delivery) : 0;
   }
 }

@@ -13,7 +13,7 @@ import { type BulkEnd, SweepRepository } from './sweep.repository.js';
 
 const INTERVAL_MS = 1000;
 const BATCH = 200;
-/** Beside many requests, a bulk end gets one batch in each interval: about what its deliveries can keep up with. */
+/** Beside many requests, a bulk end gets one batch in each interval. */
 const BULK_END_INTERVAL_MS = 500;
 
 /** Ends the sessions that are already dead, by expiry or by a bulk end, so that their applications are told. */

@@ -16,9 +16,9 @@ function serve(callers) {
   }
 }
 
-test('a backlog does not wait beside a few requests, nor after one that took very long', () => {
+test('a backlog does not wait beside a few requests, nor beside some that themselves wait', () => {
   serve(2);
-  load.add(60_000);
+  for (let waiting = 0; waiting < 20; waiting++) load.add(1000);
   expect([load.isHigh, load.bookTurn(4)]).toEqual([false, 0]);
 });
 

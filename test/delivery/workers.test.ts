@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import { expect, jest, test } from '@jest/globals';
 import { RequestLoad } from '../../src/http/request-load.js';
@@ -58,6 +59,19 @@ test('a backlog waits for its turn beside requests, with its attempts in the led
   await session.logOut();
   await world.expectTold(session, 'user_logout');
   expect(await count('status=pending')).toBe(6);
+});
+
+test('a backlog that has been owed for 20 s waits for no turn', async () => {
+  jest.spyOn(world.provider.app.get(RequestLoad), 'bookTurn').mockReturnValue(600_000);
+  const app = await world.newApp('overdue');
+  const held = hang('overdue');
+  const { count } = await endMany(70, [app]);
+  await eventually(() => expect(held.length).toBe(64));
+
+  world.clock.advance(20);
+  world.receiver.answers.overdue = 200;
+  for (const response of held) response.end();
+  await eventually(async () => expect(await count('status=delivered')).toBe(70));
 });
 
 test('a receiver that comes back after hours gets its whole backlog within 16 s', async () => {
@@ -136,6 +150,20 @@ test.each([
     status: 'pending',
     last_error: expect.stringContaining(cause),
   });
+});
+
+test('an error on a socket whose answer is whole does not end the process', async () => {
+  const session = await world.signIn([await world.newApp('brief')]);
+  // Node does not keep a socket for so short a time, and then has no listener of its own on it.
+  world.receiver.answers.brief = (response) => response.writeHead(200, { 'Keep-Alive': 'timeout=1' }).end();
+  const sockets = [];
+  const note = ({ request }) => request.path === '/brief' && sockets.push(request.socket);
+  subscribe('http.client.response.finish', note);
+  await session.logOut();
+  await world.expectTold(session, 'user_logout').finally(() => unsubscribe('http.client.response.finish', note));
+
+  expect(sockets).toHaveLength(1);
+  expect(() => sockets[0].emit('error', new Error('bad record mac'))).not.toThrow();
 });
 
 test('a token for an https URI is not sent in the clear', async () => {
