@@ -3,9 +3,9 @@ import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import ipaddr from 'ipaddr.js';
 import { IdpConfig } from '../config/idp-config.js';
 import { isAddressOrRange, withoutBrackets } from '../config/network-addresses.js';
+import { isPublic } from './public-address.js';
 
 /** Injected, so that tests can say where a name leads. It is always asked for all of a name's addresses. */
 @Injectable()
@@ -17,8 +17,6 @@ type Addresses = [LookupAddress, ...LookupAddress[]];
 
 /** The agent shortens this for a server that announces less, as Node's and Apache's do. */
 const IDLE_SOCKET_MS = 30_000;
-/** RFC 4291 §2.4 leaves the rest of the IPv6 space unassigned or special. */
-const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
 
 /**
  * Keeps URLs that tenants configure from reaching the network that the service runs in. A socket is given only
@@ -104,11 +102,6 @@ export function describeOutboundFailure(error: unknown): string {
 
 function refusalOf(host: string): Error {
   return new Error(`${host} does not lead to a public address; add it, or its address, to IDP_OUTBOUND_ALLOW`);
-}
-
-function isPublic(address: string): boolean {
-  const parsed = ipaddr.parse(address);
-  return parsed.range() === 'unicast' && (parsed instanceof ipaddr.IPv4 || parsed.match(GLOBAL_IPV6));
 }
 
 function familyOf(address: string): 'ipv4' | 'ipv6' {

@@ -113,3 +113,20 @@ test.each([
   const delivery = await (await logOutTo(200)).afterAttempts(1);
   expect(delivery).toMatchObject({ status: 'pending', last_error: expect.any(String) });
 });
+
+test('of more than 60 attempts, the ledger keeps the first 10 and the last 50', async () => {
+  const session = await logOutTo(503);
+  const { id } = await session.afterAttempts(1);
+  await world.provider.sql(
+    `WITH aged AS (UPDATE deliveries SET attempts = 60 WHERE id = $1)
+     INSERT INTO delivery_attempts (tenant_id, delivery_id, number, at, duration_ms, outcome)
+     SELECT 'acme', $1, generate_series(2, 60), now(), 1, 'failed'`,
+    [id],
+  );
+  for (const attempts of [60, 61]) advanceUntilDue(await session.afterAttempts(attempts));
+  await session.afterAttempts(62);
+
+  const kept = await world.provider.sql('SELECT number FROM delivery_attempts WHERE delivery_id = $1 ORDER BY 1', [id]);
+  const from = (first, length) => Array.from({ length }, (_, step) => ({ number: first + step }));
+  expect(kept).toEqual([...from(1, 10), ...from(13, 50)]);
+});

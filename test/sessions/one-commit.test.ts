@@ -46,6 +46,19 @@ test("a participant's failure after the commit does not turn a stored logout int
   expect(logged).toHaveBeenCalledTimes(1);
 });
 
+test.each([
+  [2, 200],
+  [3, 500],
+])('an end that loses %i deadlocks is tried three times in all, and answers %i', async (deadlocks, status) => {
+  const session = await world.signIn();
+  muteErrors();
+  let tries = 0;
+  duringEnd = (tx) => ++tries <= deadlocks && tx.manager.query('DO $$ BEGIN RAISE deadlock_detected; END $$');
+  expect((await session.logOut()).status).toBe(status);
+  expect(tries).toBe(3);
+  await (status === 200 ? world.expectTold(session, 'user_logout') : world.expectUntouched(session));
+});
+
 test('an authorization that waits behind an end fails', async () => {
   const session = await world.signIn(['wiki']);
   let authorizing;

@@ -1,0 +1,27 @@
+import { expect, jest, test } from '@jest/globals';
+import pg from 'pg';
+import { BackgroundJobs } from '../../src/database/background-jobs.js';
+import { useLogouts } from '../support/logouts.js';
+
+const world = useLogouts();
+
+test('with warm caches, silent SSO takes two round trips, and each token request one', async () => {
+  await world.provider.app.get(BackgroundJobs).onModuleDestroy();
+  const wiki = world.app('wiki');
+  const { browser } = await world.signIn([wiki]);
+  const queries = jest.spyOn(pg.Client.prototype, 'query');
+  const trips = {};
+  const count = async (name, act) => {
+    queries.mockClear();
+    const result = await act();
+    trips[name] = queries.mock.calls.length;
+    return result;
+  };
+
+  const page = await count('authorize', () => browser.open(wiki.authorizeUrl()));
+  const tokens = await count('exchange', () => wiki.finish(page));
+  expect((await count('userinfo', () => wiki.userinfo(tokens.access_token))).status).toBe(200);
+  expect((await count('introspect', () => wiki.introspect(tokens.access_token))).active).toBe(true);
+  expect((await count('refresh', () => wiki.refresh(tokens.refresh_token))).status).toBe(200);
+  expect(trips).toEqual({ authorize: 2, exchange: 1, userinfo: 1, introspect: 1, refresh: 1 });
+});
