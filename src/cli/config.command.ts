@@ -6,7 +6,7 @@ export function addConfig(program: Command): void {
     .command('config')
     .description('check a config file')
     .command('check')
-    .description('check a config file and the variables as a start would, without a database')
+    .description('check a config file and the form of each variable, without a database')
     .argument('<file>', 'a YAML or JSON file')
     .option('--json', 'print JSON')
     .action(check);
