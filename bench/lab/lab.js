@@ -27,7 +27,7 @@ export class Lab {
   async #open() {
     this.folder = mkdtempSync(join(tmpdir(), 'lockstep-bench-'));
     this.#cleanUps.push(() => rmSync(this.folder, { recursive: true, force: true }));
-    this.postgres = await openEmbeddedDatabase(join(this.folder, 'data'));
+    this.postgres = await openEmbeddedDatabase(join(this.folder, 'data'), process.env.IDP_POSTGRES_BIN);
     this.#cleanUps.push(() => this.postgres.close());
     this.postgresPid = parseInt(readFileSync(join(this.postgres.location, 'postmaster.pid'), 'utf8'));
     this.sql = await this.#connect(this.postgres.url);

@@ -42,6 +42,7 @@ export class Environment {
   @IsOptional() @WholeNumber(2, 1000) IDP_DATABASE_POOL_SIZE?: number;
   @IsOptional() @Flag() IDP_DATABASE_POOLER?: boolean;
   @IsOptional() @Text(4000) IDP_DATA_DIR?: string;
+  @IsOptional() @Text(4000) IDP_POSTGRES_BIN?: string;
   @IsOptional() @Text(4000, longEnough) IDP_SECRET?: string;
   @IsOptional() @Text(4000, longEnough) IDP_ADMIN_TOKEN?: string;
   @IsOptional() @Text(4000) IDP_CONFIG?: string;
@@ -58,6 +59,7 @@ export const VARIABLE_NAMES = [
   'IDP_DATABASE_POOL_SIZE',
   'IDP_DATABASE_POOLER',
   'IDP_DATA_DIR',
+  'IDP_POSTGRES_BIN',
   'IDP_SECRET',
   'IDP_ADMIN_TOKEN',
   'IDP_CONFIG',

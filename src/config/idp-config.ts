@@ -21,6 +21,7 @@ export class IdpConfig {
   /** The database is reached through a pooler that has neither prepared statements nor LISTEN. */
   readonly behindPooler: boolean;
   readonly dataDir: string;
+  readonly postgresBin: string | undefined;
   readonly secret: string | undefined;
   readonly adminToken: string | undefined;
   readonly configFile: string | undefined;
@@ -42,6 +43,7 @@ export class IdpConfig {
     this.poolSize = env.IDP_DATABASE_POOL_SIZE ?? 10;
     this.behindPooler = env.IDP_DATABASE_POOLER ?? false;
     this.dataDir = resolve(env.IDP_DATA_DIR ?? 'data');
+    this.postgresBin = env.IDP_POSTGRES_BIN && resolve(env.IDP_POSTGRES_BIN);
     this.secret = env.IDP_SECRET;
     this.adminToken = env.IDP_ADMIN_TOKEN;
     this.configFile = env.IDP_CONFIG;

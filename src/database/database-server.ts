@@ -20,7 +20,7 @@ export class DatabaseServer {
       return new DatabaseServer(config.databaseUrl, config.secret, config.adminToken, undefined, async () => {});
     }
     const { openEmbeddedDatabase } = await import('./embedded/embedded-database.js');
-    const embedded = await openEmbeddedDatabase(config.dataDir);
+    const embedded = await openEmbeddedDatabase(config.dataDir, config.postgresBin);
     return new DatabaseServer(
       embedded.url,
       config.secret ?? embedded.secret,

@@ -24,8 +24,9 @@ export interface Demo {
   stop(): Promise<void>;
 }
 
-/** Takes only these four variables. The rest, above all `DATABASE_URL` and `IDP_CONFIG`, belong to a real service. */
-export async function startDemo({ PORT, IDP_DATA_DIR, IDP_ADMIN_TOKEN, IDP_LOG_LEVEL }: Variables): Promise<Demo> {
+/** Takes only these five variables. The rest, above all `DATABASE_URL` and `IDP_CONFIG`, belong to a real service. */
+export async function startDemo(given: Variables): Promise<Demo> {
+  const { PORT, IDP_DATA_DIR, IDP_POSTGRES_BIN, IDP_ADMIN_TOKEN, IDP_LOG_LEVEL } = given;
   const wanted = new IdpConfig({ PORT, IDP_DATA_DIR });
   const folder = join(wanted.dataDir, 'demo');
   const claim = await claimAlone(folder);
@@ -39,6 +40,7 @@ export async function startDemo({ PORT, IDP_DATA_DIR, IDP_ADMIN_TOKEN, IDP_LOG_L
     const variables = {
       PORT: String(port),
       IDP_DATA_DIR: folder,
+      IDP_POSTGRES_BIN,
       IDP_ADMIN_TOKEN,
       IDP_LOG_LEVEL: IDP_LOG_LEVEL || 'error',
     };

@@ -154,6 +154,7 @@ describe('a new embedded database', () => {
     expect(handlers).toBe(0);
     const settings = await query(url, 'SELECT name, setting FROM pg_settings');
     expect(Object.fromEntries(settings.map(({ name, setting }) => [name, setting]))).toMatchObject({
+      server_version: expect.stringMatching(/^18\./),
       server_encoding: 'UTF8',
       fsync: 'on',
       synchronous_commit: 'on',

@@ -101,7 +101,7 @@ export class Cluster {
   }
 
   async startDatabase() {
-    this.openings.push(await openEmbeddedDatabase(this.folder));
+    this.openings.push(await openEmbeddedDatabase(this.folder, process.env.IDP_POSTGRES_BIN));
     return this.openings.at(-1).url;
   }
 

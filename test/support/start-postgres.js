@@ -7,7 +7,7 @@ import { openEmbeddedDatabase } from '../../dist/database/embedded/embedded-data
 export default async function startPostgres() {
   const folder = await mkdtemp(join(tmpdir(), 'lockstep-test-'));
   try {
-    const database = await openEmbeddedDatabase(folder);
+    const database = await openEmbeddedDatabase(folder, process.env.IDP_POSTGRES_BIN);
     globalThis.testPostgres = { folder, database };
     process.env.TEST_DATABASE_URL = database.url;
   } catch (error) {

@@ -1,4 +1,4 @@
-import { serverAccount } from './accounts.js';
+import { type Account, serverAccount } from './accounts.js';
 import { provideBinaries, removeCopiedBinaries } from './binaries.js';
 import { countClaims, makeClaim } from './claims.js';
 import { createCluster, hasCluster, removeDrafts } from './cluster.js';
@@ -6,7 +6,8 @@ import { checkConnection, connectionUrl } from './connection.js';
 import { type DataFolder, isInPlace, prepareDataFolder } from './data-folder.js';
 import { EmbeddedDatabaseError } from './embedded-database.error.js';
 import { withFolderLock } from './folder-lock.js';
-import { findPostgresPackage, type PostgresPackage } from './postgres-package.js';
+import { checkInstalledPostgres } from './installed-postgres.js';
+import { findPostgresPackage } from './postgres-package.js';
 import { awaitServer, findServer, type RunningServer, stopServer } from './running-server.js';
 import { loadSecrets } from './secrets.js';
 import { keepLogSmall } from './server-log.js';
@@ -24,24 +25,39 @@ export interface EmbeddedDatabase {
   close(): Promise<void>;
 }
 
-/** Uses the folder's live server if it has one; else starts it, creating the cluster and the secrets the first time. */
-export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
+/** Gives a bin folder that the account can run. */
+type Build = (folder: DataFolder, account: Account | undefined) => Promise<string>;
+
+/**
+ * Uses the folder's live server if it has one; else starts it, creating the cluster and the secrets the first time.
+ * The programs are those in `installedBin`, or else the optional package's.
+ */
+export async function openEmbeddedDatabase(dataDir: string, installedBin?: string): Promise<EmbeddedDatabase> {
   try {
-    const postgres = await findPostgresPackage();
+    const build = chooseBuild(installedBin);
     const folder = await prepareDataFolder(dataDir);
-    return await withFolderLock(folder, () => open(folder, postgres));
+    return await withFolderLock(folder, () => open(folder, build));
   } catch (error) {
     throw explain(error, dataDir);
   }
 }
 
-async function open(folder: DataFolder, postgres: PostgresPackage): Promise<EmbeddedDatabase> {
-  const hasData = await hasCluster(folder, postgres.major);
+function chooseBuild(installedBin: string | undefined): Build {
+  if (process.platform === 'win32') {
+    throw new EmbeddedDatabaseError('The embedded database does not run on Windows: use WSL, or set DATABASE_URL.');
+  }
+  if (installedBin) return (_folder, account) => checkInstalledPostgres(installedBin, account);
+  const home = findPostgresPackage();
+  return (folder, account) => provideBinaries(home, folder, account);
+}
+
+async function open(folder: DataFolder, build: Build): Promise<EmbeddedDatabase> {
+  const hasData = await hasCluster(folder);
   const { password, ...secrets } = await loadSecrets(folder, hasData);
 
   const start = async (): Promise<RunningServer> => {
     const account = await serverAccount(folder);
-    const bin = await provideBinaries(postgres.home, folder, account);
+    const bin = await build(folder, account);
     await removeDrafts(folder);
     if (!hasData) await createCluster(folder, bin, password);
     return startServer(folder, bin, account);
