@@ -6,6 +6,7 @@ import { Database } from '../database/database.js';
 import { columnsOf } from '../database/entity-columns.js';
 import type { PageRange } from '../database/page-range.js';
 import { anyOf, Statement, type Values } from '../database/statement.js';
+import { TenantBatches } from '../database/tenant-batches.js';
 import { type Transaction, within } from '../database/transaction.js';
 import { sha256 } from '../keys/opaque-secret.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
@@ -16,7 +17,14 @@ import { activityValues, NOT_BULK_ENDED, RECORD_ACTIVITY, SESSION_IS_LIVE } from
 const select = (rest: string): Statement =>
   new Statement(`SELECT ${columnsOf(OPSession, 's')} FROM op_sessions s WHERE tenant_id = :tenantId AND ${rest}`);
 
-const FIND_BY_ID = select(`id_hash = :idHash AND ${NOT_BULK_ENDED}`);
+// The LIMIT keeps each hash a lookup by its whole key. A hash without a session gives a row of nulls in its place.
+const FIND_BY_IDS = new Statement(`
+  SELECT ${columnsOf(OPSession, 's')}
+  FROM unnest((SELECT :idHashes::bytea[])) WITH ORDINALITY AS asked (hash, place)
+  LEFT JOIN LATERAL (
+    SELECT * FROM op_sessions s WHERE tenant_id = :tenantId AND id_hash = asked.hash AND ${NOT_BULK_ENDED} LIMIT 1
+  ) s ON true
+  ORDER BY place`);
 
 // Locks are taken in one order, to keep deadlocks rare.
 const LOCK_LIVE = select(`handle = ${anyOf(':handles', 'uuid')} AND ${SESSION_IS_LIVE} ORDER BY serial FOR UPDATE`);
@@ -51,6 +59,10 @@ export interface SessionFilter {
 
 @Injectable()
 export class OPSessionRepository {
+  private readonly lookups = new TenantBatches((tenant: TenantRef, idHashes: Buffer[]) =>
+    this.select(FIND_BY_IDS, { tenantId: tenant.id, idHashes }),
+  );
+
   constructor(
     @InjectRepository(OPSession, IDP_DATA_SOURCE) private readonly rows: Repository<OPSession>,
     private readonly database: Database,
@@ -63,8 +75,8 @@ export class OPSessionRepository {
 
   /** Unlike the other finders, this also gives a session that has expired and is not swept yet. */
   async findById(tenant: TenantRef, id: string): Promise<OPSession | undefined> {
-    const [session] = await this.select(FIND_BY_ID, { tenantId: tenant.id, idHash: sha256(id) });
-    return session && Object.assign(session, { id });
+    const found = await this.lookups.add(tenant, sha256(id));
+    return found.handle ? Object.assign(found, { id }) : undefined;
   }
 
   async findByHandle(tenant: TenantRef, handle: string, now: Date): Promise<OPSession | undefined> {
