@@ -71,8 +71,13 @@ await program
   .name('npm run bench --')
   .description('Measures Lockstep on loopback. A wrong answer fails the run; a missed target is only reported.')
   .addArgument(new Argument('[rows...]', 'all by default').choices(Object.keys(ROWS)))
-  .option('--seconds <n>', 'length of a round; the steady row lasts 120 of them', upTo(60), 3)
-  .option('--rounds <n>', 'measured rounds for each contender', upTo(100, Number.isInteger), 5)
+  .option('--seconds <n>', 'length of a round; a third of it in the first four rows; steady lasts 120', upTo(60), 3)
+  .option(
+    '--rounds <n>',
+    'measured rounds for each contender; 7 times as many in the first four rows',
+    upTo(100, Number.isInteger),
+    5,
+  )
   .option('--size <fraction>', 'share of the full numbers of sessions and tenants', upTo(1), 1)
   .option('--profile <file>', "write a CPU profile of Lockstep's main thread, for one row", (file) => resolve(file))
   .action(run)

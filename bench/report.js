@@ -4,7 +4,9 @@ import { format } from './target.js';
 export function printMachine({ seconds, rounds, size }) {
   const memory = Math.round(totalmem() / 2 ** 30);
   console.log(`${availableParallelism()} × ${cpus()[0].model}, ${memory} GiB, Node.js ${process.versions.node}`);
-  console.log(`Medians of ${rounds} rounds of ${seconds} s, at size ${size}. Load before the run: ${loadavg()[0]}.`);
+  console.log(
+    `Medians, with --rounds ${rounds} --seconds ${seconds} --size ${size}. Load before the run: ${loadavg()[0]}.`,
+  );
   console.log('CPU is for each operation: of the service and the database together, then of each, then of the load.');
 }
 

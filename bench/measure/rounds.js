@@ -53,8 +53,8 @@ export async function figuresOf(service, work) {
 }
 
 /** One round of the usual kind: the users repeat an operation for `--seconds`. */
-export function timedRound(lab, service, users, operation) {
-  return figuresOf(service, () => repeat(users, operation, forSeconds(lab.options.seconds)));
+export function timedRound(lab, service, users, operation, seconds = lab.options.seconds) {
+  return figuresOf(service, () => repeat(users, operation, forSeconds(seconds)));
 }
 
 /**
