@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, createReadStream, openSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../../test/support/free-port.js';
 import { Connection } from '../load/connection.js';
 import { peakMegabytes } from '../measure/processes.js';
 
@@ -18,10 +18,7 @@ export class Service {
 
   /** `command(url)` gives Node's `args`, and the `env`. */
   static async create(lab, fields) {
-    const probe = createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    const { port } = probe.address();
-    await once(probe.close(), 'close');
+    const port = await freePort();
     const logFile = join(lab.folder, `${lab.services.length}.log`);
     const service = Object.assign(new Service(), { lab, port, url: `http://127.0.0.1:${port}`, logFile, ...fields });
     lab.services.push(service);

@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { jest } from '@jest/globals';
 import { eventually } from '../support/eventually.js';
-import { ADMIN_TOKEN, freePort, SECRET } from '../support/provider.js';
+import { freePort } from '../support/free-port.js';
+import { ADMIN_TOKEN, SECRET } from '../support/provider.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/main.js', import.meta.url));
 

@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually } from '../support/eventually.js';
-import { createDatabase, freePort, query } from '../support/provider.js';
+import { freePort } from '../support/free-port.js';
+import { createDatabase, query } from '../support/provider.js';
 import { failure, folderWith, launch, lockstep, lockstepJson, on, serve } from './command.js';
 
 const files = {

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll } from '@jest/globals';
 import { eventually } from '../support/eventually.js';
-import { freePort } from '../support/provider.js';
+import { freePort } from '../support/free-port.js';
 
 /** Runs the built command, for the tests of one file, in a working folder that goes when they end. */
 export function useCommand() {

@@ -6,7 +6,8 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { adminApi } from '../admin/admin-api.js';
 import { Browser } from '../support/browser.js';
 import { eventually } from '../support/eventually.js';
-import { ADMIN_TOKEN, createDatabase, freePort, query, SECRET } from '../support/provider.js';
+import { freePort } from '../support/free-port.js';
+import { ADMIN_TOKEN, createDatabase, query, SECRET } from '../support/provider.js';
 import { useCommand } from './demo-command.js';
 
 const command = useCommand();

@@ -4,7 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { eventually } from '../support/eventually.js';
-import { freePort } from '../support/provider.js';
+import { freePort } from '../support/free-port.js';
 
 /** Runs a tool to its end, and gives what it printed. */
 export async function run(cwd, command, ...args) {

@@ -1,12 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
 import { Clock } from '../../src/config/clock.js';
 import { startService } from '../../src/service.js';
+import { freePort } from './free-port.js';
 
 export const SECRET = 'a test secret of more than 32 characters';
 export const ADMIN_TOKEN = 'a-test-admin-token-of-32-characters-or-more';
@@ -22,14 +21,6 @@ export class MovableClock extends Clock {
   advance(seconds) {
     this.offsetMs += seconds * 1000;
   }
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 export async function query(databaseUrl, text, values = []) {

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { freePort } from './free-port.js';
 
 const COMMAND = fileURLToPath(new URL('../../dist/main.js', import.meta.url));
 
@@ -19,11 +19,7 @@ export class Replica {
   }
 
   async start() {
-    const probe = createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    const PORT = probe.address().port;
-    await once(probe.close(), 'close');
-
+    const PORT = await freePort();
     // It starts beside the command, where no developer's .env is.
     const options = { env: { ...this.variables, PORT }, cwd: dirname(COMMAND) };
     this.child = spawn(process.execPath, [COMMAND, 'serve'], { ...options, stdio: ['ignore', 'pipe', 'pipe'] });

@@ -1,7 +1,7 @@
 import { chownSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePort } from '../../support/provider.js';
+import { freePort } from '../../support/free-port.js';
 import { startServerProcess } from './server-process.js';
 
 const PROGRAM = '/usr/sbin/apache2';

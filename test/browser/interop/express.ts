@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { freePort } from '../../support/provider.js';
+import { freePort } from '../../support/free-port.js';
 import { startServerProcess } from './server-process.js';
 
 const SERVER = fileURLToPath(new URL('express-server.js', import.meta.url));

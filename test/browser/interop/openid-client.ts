@@ -1,6 +1,6 @@
 import express from 'express';
 import * as oidc from 'openid-client';
-import { freePort } from '../../support/provider.js';
+import { freePort } from '../../support/free-port.js';
 import { servePages } from './page-server.js';
 
 /** With the library's optional check of ID token signatures, and its leave to use http on loopback. */

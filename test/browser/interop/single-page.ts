@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import express from 'express';
-import { freePort } from '../../support/provider.js';
+import { freePort } from '../../support/free-port.js';
 import { servePages } from './page-server.js';
 
 const PACKAGE = dirname(createRequire(import.meta.url).resolve('oidc-client-ts/package.json'));
