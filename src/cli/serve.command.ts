@@ -11,9 +11,16 @@ export function addServe(program: Command): void {
     .action(() => runUntilStopped(start));
 }
 
-async function start(): Promise<Service> {
+/** Only the command does this: a host's process is the host's to tune. */
+function tuneGarbageCollection(): void {
   // On a machine with much memory, V8 would let the heap grow to four times what is live before it collects.
   setFlagsFromString('--heap-growing-percent=25');
+  // With many tenants, V8 would learn that a query's objects live long, and leave every request's to full collections.
+  setFlagsFromString('--no-allocation-site-pretenuring');
+}
+
+async function start(): Promise<Service> {
+  tuneGarbageCollection();
   const { startService } = await import('../service.js');
   const { IdpConfig } = await import('../config/idp-config.js');
   const { Log } = await import('../config/log.js');
