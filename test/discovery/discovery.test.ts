@@ -32,6 +32,35 @@ test('it claims the code flow with S256, and denies what a default would claim',
   expect(metadata.introspection_endpoint_auth_methods_supported).not.toContain('none');
 });
 
+test('it claims both logout channels, each with a sid', () => {
+  expect(metadata).toMatchObject({
+    backchannel_logout_supported: true,
+    backchannel_logout_session_supported: true,
+    frontchannel_logout_supported: true,
+    frontchannel_logout_session_supported: true,
+  });
+});
+
+test('it names what an authorization request can ask for', () => {
+  expect(metadata).toMatchObject({
+    acr_values_supported: ['pwd', 'mfa'],
+    prompt_values_supported: ['none', 'login', 'consent', 'select_account'],
+    ui_locales_supported: ['en', 'ja'],
+  });
+  const scopes = ['address', 'email', 'offline_access', 'openid', 'phone', 'profile', 'roles'];
+  expect(metadata.scopes_supported.toSorted()).toEqual(scopes);
+});
+
+test.each([
+  ['token', ['none']],
+  ['revocation', ['none']],
+  ['introspection', []],
+])('it names how a client authenticates at the %s endpoint', (endpoint, forPublicClients) => {
+  const methods = ['client_secret_basic', 'client_secret_post', 'private_key_jwt', ...forPublicClients];
+  expect(metadata[`${endpoint}_endpoint_auth_methods_supported`]).toEqual(methods);
+  expect(metadata[`${endpoint}_endpoint_auth_signing_alg_values_supported`]).toEqual(['RS256', 'PS256', 'ES256']);
+});
+
 test('every endpoint that it names is under the issuer, and answers', async () => {
   const endpoints = Object.entries(metadata).filter(([name]) => /_(endpoint|uri|iframe)$/.test(name));
   const statuses = {};
