@@ -4,7 +4,7 @@ import type { Client } from '../clients/client.js';
 import { ClientDirectory } from '../clients/client-directory.js';
 import type { ClientSession } from '../sessions/client-session.entity.js';
 import type { Tenant } from '../tenants/tenant.js';
-import type { DeliveryStatus } from './delivery.entity.js';
+import { type DeliveryStatus, receiverOf } from './delivery.entity.js';
 import { DeliveryDispatcher } from './delivery-dispatcher.js';
 import { type DeliveryState, OutboxRepository } from './outbox.repository.js';
 import type { EndedSessions } from './status-links.js';
@@ -53,22 +53,31 @@ export class LogoutProgress {
     const handles = [...new Set(ended.map(({ sessionHandle }) => sessionHandle))];
     const deadline = performance.now() + tenant.settings.logout.wait_ms;
     try {
+      let heard = this.listenFor(ended);
+      let untried: { sid: string }[] = await this.withBackChannel(tenant, ended);
       for (;;) {
-        const heard = new Map(
-          ended.map(({ sid }) => [sid, new Promise<void>((resolve) => this.waiting.set(sid, resolve))]),
-        );
-        const deliveries = (await this.outbox.findBySessions(tenant, handles)).filter(({ sid }) => heard.has(sid));
-        const untried = deliveries.filter(({ attempts }) => attempts === 0);
-        const left = deadline - performance.now();
-        if (untried.length === 0 || left <= 0) return deliveries;
         await Promise.race([
           Promise.all(untried.flatMap(({ sid }) => heard.get(sid) ?? [])),
-          sleep(Math.min(LOOK_AGAIN_MS, left)),
+          sleep(Math.min(LOOK_AGAIN_MS, Math.max(0, deadline - performance.now()))),
         ]);
+        heard = this.listenFor(ended);
+        const deliveries = (await this.outbox.findBySessions(tenant, handles)).filter(({ sid }) => heard.has(sid));
+        untried = deliveries.filter(({ attempts }) => attempts === 0);
+        if (untried.length === 0 || performance.now() >= deadline) return deliveries;
       }
     } finally {
       for (const { sid } of ended) this.waiting.delete(sid);
     }
+  }
+
+  private listenFor(ended: readonly ClientSession[]): Map<string, Promise<void>> {
+    return new Map(ended.map(({ sid }) => [sid, new Promise<void>((resolve) => this.waiting.set(sid, resolve))]));
+  }
+
+  /** A guess from the cache, which spares a read of the ledger just when the first attempts need the database. */
+  private async withBackChannel(tenant: Tenant, ended: readonly ClientSession[]): Promise<ClientSession[]> {
+    const clients = await Promise.all(ended.map(({ clientId }) => this.clients.find(tenant, clientId)));
+    return ended.filter((_, place) => clients[place] && receiverOf(clients[place]));
   }
 
   private async describe(
