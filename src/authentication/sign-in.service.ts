@@ -64,7 +64,7 @@ export class SignInService {
     };
     const guesser = await this.guesserOf(attempt);
     const result = await this.throttle.limit(tenant, guesser, () =>
-      authenticator.verify({ ...context, field, findUser }),
+      authenticator.verify({ field, findUser, ...context }),
     );
     // Not audited: anyone could fill the trail with these, at no cost.
     if ('retryAfterSeconds' in result) return { ...result, cause: 'throttled', message: 'sign_in.throttled' };
@@ -113,8 +113,8 @@ export class SignInService {
 
     const { handle, acr } = opened.session;
     const event = eventOf(attempt, 'sign_in.succeeded', { acr, user_agent: attempt.caller.userAgent });
-    await this.audit.record(tenant, { ...event, sub, sessionHandle: handle }, tx);
-    return { ...opened, keepsake };
+    await this.audit.record(tenant, { sub, sessionHandle: handle, ...event }, tx);
+    return { keepsake, ...opened };
   }
 
   private async fail(

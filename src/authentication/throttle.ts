@@ -101,7 +101,7 @@ export class Throttle {
       const blocked = this.blockedBy(buckets, counters, 0);
       if (blocked) return blocked;
       const crowded = queues
-        .map((queue) => ({ ...queue, room: queue.limit - (counters.find(({ key }) => key === queue.key)?.count ?? 0) }))
+        .map((queue) => ({ room: queue.limit - (counters.find(({ key }) => key === queue.key)?.count ?? 0), ...queue }))
         .find(({ ahead, room }) => ahead >= room);
       if (!crowded) return undefined;
       await place.waitForRoom(crowded.key, crowded.room);
@@ -120,8 +120,8 @@ export class Throttle {
 
   private async bucketsOf(tenant: Tenant, guesser: Guesser): Promise<{ buckets: Bucket[]; mark?: string }> {
     const bucket = (rule: keyof typeof RULES, ...parts: string[]): Bucket => ({
-      ...RULES[rule],
       key: this.keyOf(tenant, rule, ...parts),
+      ...RULES[rule],
     });
     const stamp = guesser.account?.credentialStamp ?? '';
     if ('secret' in guesser) {

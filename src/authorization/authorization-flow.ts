@@ -56,7 +56,7 @@ export class AuthorizationFlow {
       consented,
     });
     if (decision.kind === 'reply' || decision.kind === 'redirect') return this.finish(visit, pending, decision);
-    if (decision.kind !== 'needs_consent') return { ...(await this.assessor.challenge(tenant, decision)), pending };
+    if (decision.kind !== 'needs_consent') return { pending, ...(await this.assessor.challenge(tenant, decision)) };
 
     const user = await this.users.findBySub(tenant, decision.session.sub);
     if (!user) return this.authorizeWithSession({ ...visit, session: undefined }, pending);
@@ -78,13 +78,13 @@ export class AuthorizationFlow {
     if (!offer) return { ...challenge, pending };
 
     const outcome = await this.signIns.attempt({
-      ...offer,
       context: { tenant, signedIn: challenge.signedIn },
       form,
       caller: visit.caller(),
       browserId: visit.ensureBrowserId(),
       browserSession: session,
       clientId: errand.purpose === 'client' ? errand.reply.client.id : undefined,
+      ...offer,
     });
     if (!outcome.ok)
       return { ...challenge, pending, setback: { ...outcome, authenticatorId, username: form.get('username') } };

@@ -69,7 +69,6 @@ export class Authorizer {
     const { reply, scopes, nonce, audience, codeChallenge } = request;
     const code = newSecret();
     const rider = codeRider({
-      ...assurance,
       codeHash: sha256(code),
       codeExpiresAt: secondsAfter(this.clock.now(), CODE_SECONDS),
       clientStamp: reply.client.stamp,
@@ -77,6 +76,7 @@ export class Authorizer {
       offline: scopes.includes('offline_access'),
       redirectUri: reply.redirectUri,
       codeChallenge,
+      ...assurance,
     });
     const sid = await this.sessions.onAuthorize(tenant, session, { clientId: reply.client.id, scopes, nonce }, rider);
     return sid === undefined

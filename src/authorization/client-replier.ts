@@ -22,7 +22,11 @@ export class ClientReplier {
     const { client, redirectUri, mode, state } = to;
     const origin = webOrigin(redirectUri);
     const subject = { clientId: client.id, origin: origin ?? '', sessionHandle: sessionHandle ?? session?.handle };
-    const fields = { ...parameters, state, iss: tenant.issuer, session_state: computeSessionState(subject) };
+    const fields = Object.assign({}, parameters, {
+      state,
+      iss: tenant.issuer,
+      session_state: computeSessionState(subject),
+    });
     if (mode === 'query') return redirect(response, withQuery(redirectUri, fields));
 
     // A client may make a silent request from a frame of its own.

@@ -79,8 +79,8 @@ export class StepPresenter {
     const { stage, offers, signedIn, setback, pending } = step;
     const { errand } = pending;
     const data = {
-      ...this.formOf(visit, pending),
       stage,
+      ...this.formOf(visit, pending),
       offers,
       setback,
       signedInAs: signedIn?.user.username,

@@ -69,7 +69,7 @@ export class KeyService {
     // A replica whose clock is a little behind may see no key as begun yet.
     const key = keys.find(({ signsFrom }) => signsFrom <= now) ?? keys.at(-1);
     if (!key) throw new Error(`Tenant ${tenant.id} has no ${alg} key`);
-    return new CompactSign(Buffer.from(JSON.stringify({ ...claims, iss: tenant.issuer })))
+    return new CompactSign(Buffer.from(JSON.stringify(Object.assign({}, claims, { iss: tenant.issuer }))))
       .setProtectedHeader({ alg, typ, kid: key.kid })
       .sign(await this.privateKey(tenant, key));
   }

@@ -44,7 +44,6 @@ export class DeliverySender {
       this.log.warn('a logout was given up; it can be replayed', fields);
     }
     return {
-      ...verdict,
       id: delivery.id,
       sid: delivery.sid,
       lease: delivery.lease,
@@ -52,6 +51,7 @@ export class DeliverySender {
       durationMs: Math.round(performance.now() - started),
       deliveredAt: verdict.status === 'delivered' ? now : null,
       expiresAt: verdict.status === 'pending' ? null : secondsAfter(now, tenant.settings.audit.retention_seconds),
+      ...verdict,
     };
   }
 

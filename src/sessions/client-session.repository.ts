@@ -75,7 +75,7 @@ export class ClientSessionRepository {
     let statement = this.joins.get(rider.insert);
     if (!statement) this.joins.set(rider.insert, (statement = joinWith(rider.insert)));
     const own = { tenantId: tenant.id, handle, sid: randomUUID(), clientId, scopes, nonce };
-    const values = { ...rider.values, ...own, ...activityValues(tenant, now) };
+    const values = Object.assign({}, rider.values, own, activityValues(tenant, now));
     const joined = await this.database.first<{ sid: string }>(statement, values);
     return joined?.sid;
   }

@@ -105,7 +105,7 @@ const DELETE_OFFLINE = new Statement(`
 
 /** A code is stored by the statement that joins its client to the session. */
 export function codeRider(code: NewCode): JoinRider {
-  return { insert: INSERT_CODE, values: { ...code, grantId: randomUUID() } };
+  return { insert: INSERT_CODE, values: { grantId: randomUUID(), ...code } };
 }
 
 @Injectable()

@@ -31,8 +31,8 @@ export class IdTokens {
     if (!signIn || !scopes.includes('openid')) return undefined;
     const { user, sid, nonce, authTime, acr, amr } = signIn;
     const now = this.clock.now();
-    return this.keys.sign(tenant, client.signingAlgorithm, 'JWT', {
-      ...(await this.userClaims.resolve({ tenant, clientId: client.id, scopes, user })),
+    const aboutUser = await this.userClaims.resolve({ tenant, clientId: client.id, scopes, user });
+    const aboutToken = {
       sub: user.sub,
       aud: client.id,
       iat: epochSeconds(now),
@@ -43,7 +43,8 @@ export class IdTokens {
       amr,
       sid,
       at_hash: sha256(accessToken).subarray(0, 16).toString('base64url'),
-    });
+    };
+    return this.keys.sign(tenant, client.signingAlgorithm, 'JWT', Object.assign(aboutUser, aboutToken));
   }
 
   /** Reads an ID token that this tenant issued, however long ago. */

@@ -103,8 +103,9 @@ export class TokenRepository {
 
   /** Exchanges a refresh token for the next one and an access token, and counts that as the session's activity. */
   async rotate(tenant: Tenant, client: Client, token: PresentedRefreshToken, issue: Issue): Promise<Grant | undefined> {
-    const own = { tenantId: tenant.id, clientStamp: client.stamp, ...activityValues(tenant, issue.now) };
-    const issued = await this.database.first<AsJson<GrantRow>>(ROTATE, { ...own, ...token, ...issue });
+    const activity = activityValues(tenant, issue.now);
+    const values = { tenantId: tenant.id, clientStamp: client.stamp, ...activity, ...token, ...issue };
+    const issued = await this.database.first<AsJson<GrantRow>>(ROTATE, values);
     return issued && grantOf(issued.row, issue);
   }
 

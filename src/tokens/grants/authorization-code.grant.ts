@@ -31,7 +31,7 @@ export class AuthorizationCodeGrant implements GrantHandler {
     };
     return this.issuer.issue(tenant, client, wanted, async (issue) => {
       const offlineExpiresAt = secondsAfter(issue.now, tenant.settings.tokens.offline_seconds);
-      const grant = await this.grants.redeem(tenant, client, { ...bound, offlineExpiresAt }, issue);
+      const grant = await this.grants.redeem(tenant, client, { offlineExpiresAt, ...bound }, issue);
       return grant ?? this.refuse(tenant, client, bound);
     });
   }
