@@ -6,14 +6,17 @@ interface Batch<Item, Result> {
 }
 
 /**
- * Lets the calls for one tenant that are made in one turn of the event loop share a statement. It begins after the last
- * of them, so none is given a result from before it was made.
+ * Lets the calls for one tenant that are made together share a statement. It begins after the last of them, so none is
+ * given a result from before it was made.
  */
 export class TenantBatches<Tenant extends { id: string }, Item, Result> {
   private readonly gathering = new Map<string, Batch<Item, Result>>();
 
-  /** `run` gives each item's result in that item's place. */
-  constructor(private readonly run: (tenant: Tenant, items: Item[]) => Promise<Result[]>) {}
+  /** `run` gives each item's result in that item's place. A batch takes calls until `gather` resolves. */
+  constructor(
+    private readonly run: (tenant: Tenant, items: Item[]) => Promise<Result[]>,
+    private readonly gather: () => Promise<void> = nextTurn,
+  ) {}
 
   async add(tenant: Tenant, item: Item): Promise<Result> {
     const { items, results } = this.gathering.get(tenant.id) ?? this.begin(tenant);
@@ -23,7 +26,7 @@ export class TenantBatches<Tenant extends { id: string }, Item, Result> {
 
   private begin(tenant: Tenant): Batch<Item, Result> {
     const items: Item[] = [];
-    const results = nextTurn().then(() => {
+    const results = this.gather().then(() => {
       this.gathering.delete(tenant.id);
       return this.run(tenant, items);
     });

@@ -5,7 +5,7 @@ import type { AttemptRecord, LeasedDelivery } from './outbox.repository.js';
 const WIDTH = 64;
 /** A failed attempt keeps its place this long, so a dead receiver's backlog is tried at a trickle, not in a spin. */
 const PAUSE_AFTER_FAILURE_MS = 1000;
-/** A busy lane lets attempts finish for this long, so that more of them share its next statements. */
+/** A busy lane lets attempts finish for this long, so that its next lease is for more of them. */
 const GATHER_MS = 5;
 
 export interface LaneWork {
@@ -14,15 +14,15 @@ export interface LaneWork {
   lease(limit: number): Promise<LeasedDelivery[]>;
   /** Gives no record if the attempt was broken off. */
   attempt(delivery: LeasedDelivery): Promise<AttemptRecord | undefined>;
-  record(records: AttemptRecord[]): Promise<void>;
+  record(record: AttemptRecord): Promise<void>;
   /** Whatever was not recorded falls due again when its lease runs out. */
   onError(error: unknown): void;
 }
 
 /** The attempts at one receiver. Each receiver has a lane of its own, so none can hold up another. */
 export class DeliveryLane {
-  private readonly unrecorded: AttemptRecord[] = [];
   private busy = 0;
+  private unrecorded = 0;
   private mayHaveDue = true;
   private resume = (): void => {};
 
@@ -36,12 +36,11 @@ export class DeliveryLane {
     this.resume();
   }
 
-  /** Runs until nothing is due, under way or unrecorded. What ends during one statement shares the next. */
+  /** Runs until nothing is due, under way or unrecorded. */
   async run(onIdle: () => void): Promise<void> {
-    while (this.unrecorded.length > 0 || this.busy > 0 || this.canLease) {
-      if (this.unrecorded.length === 0 && !this.canLease) await new Promise<void>((resolve) => (this.resume = resolve));
-      if (this.busy > WIDTH / 2) await sleep(GATHER_MS);
-      await Promise.all([this.lease(), this.record()].map((step) => step.catch((error) => this.work.onError(error))));
+    while (this.unrecorded > 0 || this.busy > 0 || this.canLease) {
+      if (this.canLease) await this.lease().catch((error) => this.work.onError(error));
+      else await new Promise<void>((resolve) => (this.resume = resolve));
     }
     onIdle();
   }
@@ -50,11 +49,13 @@ export class DeliveryLane {
     return WIDTH - this.busy;
   }
 
+  /** Sending must not run far ahead of the ledger: what is not recorded within its lease is sent again. */
   private get canLease(): boolean {
-    return this.mayHaveDue && this.free > 0 && !this.stopping.aborted;
+    return this.mayHaveDue && this.free > 0 && this.unrecorded <= WIDTH && !this.stopping.aborted;
   }
 
   private async lease(): Promise<void> {
+    if (this.busy > WIDTH / 2) await sleep(GATHER_MS);
     if (!this.canLease) return;
     const { free } = this;
     this.mayHaveDue = false;
@@ -68,26 +69,27 @@ export class DeliveryLane {
     }
   }
 
-  private async record(): Promise<void> {
-    if (this.unrecorded.length > 0) await this.work.record(this.unrecorded.splice(0));
-  }
-
   private async attempt(delivery: LeasedDelivery, isBacklog: boolean): Promise<void> {
     this.busy++;
     try {
       const record = await this.work.attempt(delivery);
       if (!record) return;
-      this.unrecorded.push(record);
+      void this.record(record);
       const restMs = this.restAfter(delivery, record, isBacklog);
-      if (restMs <= 0) return;
-      this.resume();
-      await sleep(restMs, undefined, { signal: this.stopping }).catch(() => {});
+      if (restMs > 0) await sleep(restMs, undefined, { signal: this.stopping }).catch(() => {});
     } catch (error) {
       this.work.onError(error);
     } finally {
       this.busy--;
       this.resume();
     }
+  }
+
+  private async record(record: AttemptRecord): Promise<void> {
+    this.unrecorded++;
+    await this.work.record(record).catch((error) => this.work.onError(error));
+    this.unrecorded--;
+    this.resume();
   }
 
   private restAfter(delivery: LeasedDelivery, { outcome, durationMs }: AttemptRecord, isBacklog: boolean): number {

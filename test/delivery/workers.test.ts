@@ -50,6 +50,31 @@ test('a receiver that hangs is sent 64 at a time, and delays no other', async ()
   await eventually(async () => expect(await count('status=delivered')).toBe(140));
 });
 
+test('a backlog is not sent far ahead of a ledger that is slow to take its attempts', async () => {
+  const app = await world.newApp('ahead');
+  const held = hang('ahead');
+  let resume;
+  const paused = new Promise((resolve) => (resume = resolve));
+  jest
+    .spyOn(outbox(), 'record')
+    .mockImplementation((...record) => paused.then(() => OutboxRepository.prototype.record.apply(outbox(), record)));
+  const polls = jest.spyOn(outbox(), 'findDueReceivers');
+  const { count } = await endMany(135, [app]);
+  try {
+    for (const sent of [64, 128]) {
+      await eventually(() => expect(held.length).toBe(sent));
+      for (const response of held.slice(-64)) response.end();
+    }
+    polls.mockClear();
+    await eventually(() => expect(polls.mock.calls.length).toBeGreaterThan(2));
+    expect(held.length).toBe(128);
+  } finally {
+    world.receiver.answers.ahead = 200;
+    resume();
+  }
+  await eventually(async () => expect(await count('status=delivered')).toBe(135));
+});
+
 test('a backlog waits for its turn beside requests, with its attempts in the ledger, and a single logout does not', async () => {
   jest.spyOn(world.provider.app.get(RequestLoad), 'bookTurn').mockReturnValue(600_000);
   const { count } = await endMany(70, [await world.newApp('behind')]);

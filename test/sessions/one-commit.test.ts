@@ -103,3 +103,24 @@ test('many ends of one session at once all succeed, and owe each application one
   expect(answers.map(({ status }) => status)).toEqual([200, 204, 200, 204]);
   await world.expectTold(session, expect.stringMatching(/admin|user_logout/));
 });
+
+test('logouts that wait for locked sessions hold up no other', async () => {
+  const [free, ...stuck] = await Promise.all(Array.from({ length: 6 }, () => world.signIn(['wiki'])));
+  const blocker = new pg.Client(world.provider.databaseUrl);
+  await blocker.connect();
+  try {
+    await blocker.query('BEGIN');
+    await blocker.query('SELECT FROM op_sessions WHERE sub = ANY ($1) FOR UPDATE', [
+      stuck.map(({ person }) => person.sub),
+    ]);
+    const ending = stuck.map((session) => session.logOut());
+    await untilWaiting(stuck.length);
+    await free.logOut();
+    await world.expectTold(free, 'user_logout');
+    await blocker.query('COMMIT');
+    expect((await Promise.all(ending)).map(({ status }) => status)).toEqual(stuck.map(() => 200));
+  } finally {
+    await blocker.end();
+  }
+  for (const session of stuck) await world.expectTold(session, 'user_logout');
+});
