@@ -1,17 +1,30 @@
 import { check, jsonOf } from './checks.js';
 
-/** Calls Lockstep's admin API over a user's connection. `path` begins with the tenant. */
-function send({ service, browser }, method, path) {
-  const bearer = `Authorization: Bearer ${service.lab.postgres.adminToken}\r\n`;
-  return browser.connection.send(method, `/admin/v1/tenants${path}`, bearer);
-}
+const API = '/admin/v1/tenants';
+const bearerOf = (service) => `Bearer ${service.lab.postgres.adminToken}`;
+
+/** Sends the root token over a user's connection. */
+export const asRoot = ({ service, browser }, method, path) =>
+  browser.connection.send(method, path, `Authorization: ${bearerOf(service)}\r\n`);
+
+/** Here and below, `path` begins with the tenant. */
+export const adminGet = (user, path) => asRoot(user, 'GET', API + path);
 
 export async function adminList(user, path, least = 1) {
-  const page = jsonOf(await send(user, 'GET', path), path);
+  const page = jsonOf(await adminGet(user, path), path);
   check(page.items.length >= least, path, page);
+  return page.items;
 }
 
 export async function adminDelete(user, path) {
-  const response = await send(user, 'DELETE', path);
+  const response = await asRoot(user, 'DELETE', API + path);
   check(response.status === 204, path, response);
+}
+
+/** For what is not timed. */
+export async function adminChange({ service }, method, path, body) {
+  const headers = { authorization: bearerOf(service), 'content-type': 'application/json' };
+  const response = await fetch(service.url + API + path, { method, headers, body: JSON.stringify(body) });
+  const answer = { status: response.status, body: await response.text() };
+  check(response.ok, `${method} ${path}`, answer);
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { adminDelete, adminList } from './admin.js';
+import { useChanges, useConsole, useRemovals } from './management-tour.js';
 
 /** A prepared statement may change its plan after five runs on a connection. */
 const REPEATS = 5;
@@ -59,8 +60,13 @@ async function useEveryWorker(lab, { service, users: [user], takeSession }) {
 
 /** Runs the paths that the timed rounds do not, so that the count of scans covers their statements. */
 export async function tour(lab, population) {
-  for (let turn = 0; turn < REPEATS; turn++) {
-    await Promise.all(population.users.map((user) => useEveryRequest(lab, user, population.takeSession())));
-  }
+  const { users, takeSession } = population;
+  const useAll = async (user) => {
+    await useEveryRequest(lab, user, takeSession());
+    await useConsole(user, takeSession());
+    await useChanges(lab, user, takeSession);
+  };
+  for (let turn = 0; turn < REPEATS; turn++) await Promise.all(users.map(useAll));
+  await useRemovals(lab, users[0], takeSession());
   await useEveryWorker(lab, population);
 }
