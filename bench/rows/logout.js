@@ -1,11 +1,11 @@
-import { client, times } from '../fixtures.js';
+import { client, times, USERS } from '../fixtures.js';
 import { startAllSides } from '../lab/providers.js';
 import { usersOf } from '../load/user.js';
 import { alternate, figuresOf, median } from '../measure/rounds.js';
 import { atMost } from '../target.js';
 
 const NINE = times(9, (number) => `app${number}`);
-const WAVES_A_ROUND = 3;
+const WAVES_A_ROUND = 6;
 /** With a hang and without, the nine should take the same time, so a bare comparison would be a toss of a coin. */
 const NOISE = 1.1;
 
@@ -38,18 +38,19 @@ async function wave({ receiver }, service, users, first) {
 export async function logout(lab) {
   const clients = [...NINE, 'answering', 'hanging'].map((id) => client(id, lab.receiver));
   const [lockstep, ...peers] = await startAllSides(lab, clients);
-  const contender = (service, first, name = service.name) => {
-    const users = usersOf(service);
+  const contender = (service, first, name = service.name, count = USERS) => {
+    const users = usersOf(service).slice(0, count);
     return { name, round: () => wave(lab, service, users, first) };
   };
   const contenders = [
     contender(lockstep, 'answering'),
     contender(lockstep, 'hanging', 'Lockstep, one hanging'),
     ...peers.map((peer) => contender(peer, 'answering')),
+    ...[lockstep, peers[0]].map((service) => contender(service, 'answering', `${service.name}, one session alone`, 1)),
   ];
   const results = await alternate(lab, contenders, {
     rounds: lab.options.rounds * WAVES_A_ROUND,
-    warmUps: lab.options.rounds,
+    warmUps: 2 * lab.options.rounds,
   });
 
   const [ours, hanging, peer] = results;

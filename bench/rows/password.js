@@ -7,6 +7,9 @@ import { User, usersOf } from '../load/user.js';
 import { alternate, forSeconds, repeat, spreadOf, timedRound } from '../measure/rounds.js';
 import { atLeast, atMost } from '../target.js';
 
+/** Sign-ins are slow, so the usual warm-up would run too few for the compiler to have finished with them. */
+const WARM_UP_ROUNDS = 7;
+
 /** From a browser with no cookies to the tokens: the page, its form, and the code exchange. */
 function signInAfresh(user) {
   user.browser.cookies.clear();
@@ -27,6 +30,7 @@ export async function password(lab) {
     const [latencies] = await Promise.all([refreshing, repeat(others, signInAfresh, goesOn)]);
     return spreadOf(latencies);
   };
+  await timedRound(lab, service, users, signInAfresh, WARM_UP_ROUNDS * lab.options.seconds);
   const results = await alternate(lab, [
     { name: 'password sign-in', round: () => timedRound(lab, service, users, signInAfresh) },
     { name: 'bare Argon2id, one to a core', round: () => timedRound(lab, undefined, cores, hash) },
