@@ -9,7 +9,7 @@ export const STANDARD_SCOPES = ['openid', 'profile', 'email', 'address', 'phone'
 export class Client {
   readonly id: string;
   readonly stamp: string;
-  readonly secretHash: Buffer | null;
+  readonly secretHash: Uint8Array | null;
   readonly metadata: Readonly<ClientMetadata>;
   readonly name: string;
   readonly isPublic: boolean;
@@ -22,7 +22,8 @@ export class Client {
   constructor({ clientId, stamp, secretHash, metadata }: ClientRow) {
     this.id = clientId;
     this.stamp = stamp;
-    this.secretHash = secretHash;
+    // A copy: the row's Buffer is a slice of a shared 8 kB block, all of which a cached client would keep alive.
+    this.secretHash = secretHash && new Uint8Array(secretHash);
     this.metadata = metadata;
     this.name = metadata.client_name ?? clientId;
     this.isPublic = metadata.token_endpoint_auth_method === 'none';

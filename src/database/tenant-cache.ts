@@ -1,11 +1,12 @@
 import { LRUCache } from 'lru-cache';
 
-const MAX_ENTRIES = 20_000;
+/** Counted as a size, since with `max` the library would set room aside for all 20,000 at once. */
+const CAPACITY = { maxSize: 20_000, sizeCalculation: (): number => 1 };
 
 /** Values that belong to a tenant and rarely change. `ChangeFeed` makes these caches and keeps them fresh. */
 export class TenantCache<Value> {
   // Promises are cached, so requests that arrive together share one load, and a forgotten load is never stored late.
-  private readonly entries = new LRUCache<string, Promise<Value>>({ max: MAX_ENTRIES, ttl: 1 });
+  private readonly entries = new LRUCache<string, Promise<Value>>({ ...CAPACITY, ttl: 1 });
 
   constructor(private readonly lifeMs: () => number) {}
 

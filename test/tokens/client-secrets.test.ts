@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { ClientDirectory } from '../../src/clients/client-directory.js';
 import { Browser } from '../support/browser.js';
 import { client, tenant, useWorld } from '../support/world.js';
 import { basic, PUBLIC, verdict } from './token-checks.js';
@@ -76,4 +77,9 @@ test('a public client may name itself by Basic with an empty secret, which gives
   expect(verdict(await present({ grant_type: 'refresh_token', refresh_token }, basic('spa:'), 'token'))).toBe('200');
   expect(verdict(await present({}, basic('spa:'), 'introspect'))).toBe(REFUSED);
   expect([await byBasic('spa:a secret'), await inBody('spa', 'a secret')]).toEqual([REFUSED, REFUSED]);
+});
+
+test('a cached client keeps no more memory alive for its secret than the hash', async () => {
+  const { secretHash } = await world.provider.app.get(ClientDirectory).find({ id: 'acme' }, 'wiki');
+  expect(secretHash.buffer.byteLength).toBe(32);
 });
