@@ -70,7 +70,8 @@ export class OPSessionRepository {
 
   /** Stores a new session, or a locked one's new authentication, under the hash of its id. */
   async save(tenant: TenantRef, session: OPSession & { id: string }, tx: Transaction): Promise<void> {
-    await this.database.run(SAVE, { idHash: sha256(session.id), ...session, tenantId: tenant.id }, tx);
+    const keys: Values = { tenantId: tenant.id, idHash: sha256(session.id) };
+    await this.database.run(SAVE, Object.assign({}, session, keys), tx);
   }
 
   /** Unlike the other finders, this also gives a session that has expired and is not swept yet. */
