@@ -15,7 +15,7 @@ export class TenantBatches<Tenant extends { id: string }, Item, Result> {
   /** `run` gives each item's result in that item's place. A batch takes calls until `gather` resolves. */
   constructor(
     private readonly run: (tenant: Tenant, items: Item[]) => Promise<Result[]>,
-    private readonly gather: () => Promise<void> = nextTurn,
+    private readonly gather: (tenant: Tenant, items: readonly Item[]) => Promise<void> = () => nextTurn(),
   ) {}
 
   async add(tenant: Tenant, item: Item): Promise<Result> {
@@ -26,7 +26,7 @@ export class TenantBatches<Tenant extends { id: string }, Item, Result> {
 
   private begin(tenant: Tenant): Batch<Item, Result> {
     const items: Item[] = [];
-    const results = this.gather().then(() => {
+    const results = this.gather(tenant, items).then(() => {
       this.gathering.delete(tenant.id);
       return this.run(tenant, items);
     });

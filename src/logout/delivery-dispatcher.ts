@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { EventEmitter, setMaxListeners } from 'node:events';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setMaxListeners } from 'node:events';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { Clock, secondsAfter } from '../config/clock.js';
 import { Log } from '../config/log.js';
@@ -10,6 +9,7 @@ import { TenantBatches } from '../database/tenant-batches.js';
 import { RequestLoad } from '../http/request-load.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { TenantService } from '../tenants/tenant.service.js';
+import { AttemptRecorder } from './attempt-recorder.js';
 import { DeliveryLane, type LaneWork } from './delivery-lane.js';
 import { DeliverySender } from './delivery-sender.js';
 import { type AttemptRecord, type LeasedDelivery, OutboxRepository, type Room } from './outbox.repository.js';
@@ -21,24 +21,19 @@ const LEASE_SECONDS = 15;
 const BACKLOG_TURN_MS = 2.5;
 /** What has been owed for longer gives way to nothing, so that pacing cannot make a backlog grow without end. */
 const OVERDUE_SECONDS = 20;
-/** How long a record may wait for attempts that are still under way, and how often it looks. */
-const RECORD_WAIT = { mostMs: 40, stepMs: 4 };
 
 /** Sends what the outbox holds: at once when this replica wrote it, and otherwise when a poll finds it due. */
 @Injectable()
 export class DeliveryDispatcher implements OnModuleDestroy {
-  /** Says when this replica has stored attempts. */
-  readonly progress = new EventEmitter<{ recorded: [records: AttemptRecord[]] }>();
   private readonly lanes = new Map<string, { lane: DeliveryLane; idle: Promise<void> }>();
-  // A logout wakes many lanes at once, and they share their statements.
+  // A logout wakes many lanes at once, and they share a statement.
   private readonly leases = new TenantBatches(this.lease.bind(this));
-  private readonly records = new TenantBatches(this.record.bind(this), this.waitForOtherAttempts.bind(this));
   private readonly stopping = new AbortController();
-  private attemptsUnderWay = 0;
 
   constructor(
     private readonly outbox: OutboxRepository,
     private readonly sender: DeliverySender,
+    private readonly recorder: AttemptRecorder,
     private readonly tenants: TenantService,
     private readonly jobs: BackgroundJobs,
     private readonly load: RequestLoad,
@@ -77,7 +72,7 @@ export class DeliveryDispatcher implements OnModuleDestroy {
         const found = await this.tenants.find(tenantId);
         return found && this.attempt(found, delivery);
       },
-      record: (record) => this.records.add(tenant, record),
+      record: (record) => this.recorder.record(tenant, record),
       onError: (error) => {
         if (!isDatabaseUnavailable(error))
           this.log.error('a delivery failed', error, { tenant: tenantId, client: clientId });
@@ -95,23 +90,9 @@ export class DeliveryDispatcher implements OnModuleDestroy {
     return rooms.map((room) => leased.filter(({ clientId }) => clientId === room.clientId));
   }
 
-  /** Telling applications comes before writing down that others were told, and one statement then does for many. */
-  private async waitForOtherAttempts(): Promise<void> {
-    const deadline = performance.now() + RECORD_WAIT.mostMs;
-    await nextTurn();
-    while (this.attemptsUnderWay > 0 && performance.now() < deadline) await sleep(RECORD_WAIT.stepMs);
-  }
-
-  private async record(tenant: TenantRef, records: AttemptRecord[]): Promise<void[]> {
-    await this.outbox.record(tenant, records);
-    this.progress.emit('recorded', records);
-    return records.map(() => undefined);
-  }
-
   private async attempt(tenant: Tenant, delivery: LeasedDelivery): Promise<AttemptRecord | undefined> {
     const { signal } = this.stopping;
-    this.attemptsUnderWay++;
-    const record = await this.sender.attempt(tenant, delivery, signal).finally(() => this.attemptsUnderWay--);
+    const record = await this.sender.attempt(tenant, delivery, signal);
     if (!signal.aborted || record.httpStatus !== undefined) return record;
     await this.outbox.release(tenant, delivery, this.clock.now());
     return undefined;

@@ -14,6 +14,7 @@ export interface LaneWork {
   lease(limit: number): Promise<LeasedDelivery[]>;
   /** Gives no record if the attempt was broken off. */
   attempt(delivery: LeasedDelivery): Promise<AttemptRecord | undefined>;
+  /** Resolves when the ledger has taken the record or refused it. */
   record(record: AttemptRecord): Promise<void>;
   /** Whatever was not recorded falls due again when its lease runs out. */
   onError(error: unknown): void;
@@ -87,7 +88,7 @@ export class DeliveryLane {
 
   private async record(record: AttemptRecord): Promise<void> {
     this.unrecorded++;
-    await this.work.record(record).catch((error) => this.work.onError(error));
+    await this.work.record(record);
     this.unrecorded--;
     this.resume();
   }

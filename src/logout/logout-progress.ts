@@ -4,8 +4,8 @@ import type { Client } from '../clients/client.js';
 import { ClientDirectory } from '../clients/client-directory.js';
 import type { ClientSession } from '../sessions/client-session.entity.js';
 import type { Tenant } from '../tenants/tenant.js';
+import { AttemptRecorder } from './attempt-recorder.js';
 import { type DeliveryStatus, receiverOf } from './delivery.entity.js';
-import { DeliveryDispatcher } from './delivery-dispatcher.js';
 import { type DeliveryState, OutboxRepository } from './outbox.repository.js';
 import type { EndedSessions } from './status-links.js';
 
@@ -28,9 +28,9 @@ export class LogoutProgress {
   constructor(
     private readonly outbox: OutboxRepository,
     private readonly clients: ClientDirectory,
-    dispatcher: DeliveryDispatcher,
+    recorder: AttemptRecorder,
   ) {
-    dispatcher.progress.on('recorded', (records) => {
+    recorder.progress.on('recorded', (records) => {
       for (const { sid } of records) this.waiting.get(sid)?.();
     });
   }
@@ -54,7 +54,8 @@ export class LogoutProgress {
     const deadline = performance.now() + tenant.settings.logout.wait_ms;
     try {
       let heard = this.listenFor(ended);
-      let untried: { sid: string }[] = await this.withBackChannel(tenant, ended);
+      // Of two sessions, the one that ended first may have had its attempts already.
+      let untried: { sid: string }[] = handles.length === 1 ? await this.withBackChannel(tenant, ended) : [];
       for (;;) {
         await Promise.race([
           Promise.all(untried.flatMap(({ sid }) => heard.get(sid) ?? [])),

@@ -7,6 +7,7 @@ import { KeysModule } from '../keys/keys.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { TenantsModule } from '../tenants/tenants.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
+import { AttemptRecorder } from './attempt-recorder.js';
 import { BackChannelLogoutService } from './back-channel-logout.service.js';
 import { BackChannelOutbox } from './back-channel-outbox.js';
 import { CheckSessionController } from './check-session/check-session.controller.js';
@@ -34,7 +35,7 @@ import { StatusLinks } from './status-links.js';
   providers: [
     DefaultBackChannelLogoutService,
     { provide: BackChannelLogoutService, useExisting: DefaultBackChannelLogoutService },
-    ...[OutboxRepository, LedgerRepository, BackChannelOutbox, DeliverySender, DeliveryDispatcher],
+    ...[OutboxRepository, LedgerRepository, BackChannelOutbox, DeliverySender, AttemptRecorder, DeliveryDispatcher],
     ...[
       LogoutRequestReader,
       LogoutOrchestrator,
@@ -49,6 +50,7 @@ import { StatusLinks } from './status-links.js';
     LogoutOrchestrator,
     LogoutRequestReader,
     DeliverySender,
+    AttemptRecorder,
     DeliveryDispatcher,
     LedgerRepository,
     FrontChannel,

@@ -1,6 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import { expect, jest, test } from '@jest/globals';
+import { Log } from '../../src/config/log.js';
 import { RequestLoad } from '../../src/http/request-load.js';
 import { OutboxRepository } from '../../src/logout/outbox.repository.js';
 import { eventually } from '../support/eventually.js';
@@ -68,11 +69,24 @@ test('a backlog is not sent far ahead of a ledger that is slow to take its attem
     polls.mockClear();
     await eventually(() => expect(polls.mock.calls.length).toBeGreaterThan(2));
     expect(held.length).toBe(128);
+    expect(outbox().record).toHaveBeenCalledTimes(1);
   } finally {
     world.receiver.answers.ahead = 200;
     resume();
   }
   await eventually(async () => expect(await count('status=delivered')).toBe(135));
+});
+
+test('attempts that the ledger refuses are logged once for each statement, and made again after their lease', async () => {
+  const errors = jest.spyOn(world.provider.app.get(Log), 'error').mockImplementation(() => {});
+  const record = jest.spyOn(outbox(), 'record').mockRejectedValue(new Error('permission denied'));
+  const { count } = await endMany(10, [await world.newApp('refused')]);
+  await eventually(() => expect(record.mock.calls.flatMap(([, records]) => records)).toHaveLength(10));
+  expect(errors).toHaveBeenCalledTimes(record.mock.calls.length);
+
+  record.mockRestore();
+  world.clock.advance(15);
+  await eventually(async () => expect(await count('status=delivered')).toBe(10));
 });
 
 test('a backlog waits for its turn beside requests, with its attempts in the ledger, and a single logout does not', async () => {
