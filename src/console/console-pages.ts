@@ -77,7 +77,7 @@ export class ConsolePages {
   /** What has been deleted goes by its id. */
   private async names({ tenant }: Person, mentions: NonNullable<Frame['mentions']>): Promise<object> {
     const subs = [...new Set(mentions.flatMap(({ sub }) => sub ?? []))];
-    const users = new Map((await this.users.findBySubs(tenant, subs)).map(({ sub, username }) => [sub, username]));
+    const users = await this.users.usernames(tenant, subs);
     const clients = new Map<string, string | undefined>();
     for (const id of new Set(mentions.flatMap(({ client_id }) => client_id ?? []))) {
       clients.set(id, (await this.clients.find(tenant, id))?.name);

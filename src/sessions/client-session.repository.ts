@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { In, Repository, type SelectQueryBuilder } from 'typeorm';
+import { Repository, type SelectQueryBuilder } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { columnsOf } from '../database/entity-columns.js';
@@ -45,10 +45,14 @@ const joinWith = (insert: string): Statement =>
 
 const COLUMNS = columnsOf(ClientSession, 'c');
 
-const FIND_BY_SID = new Statement(`
-  SELECT ${COLUMNS} FROM client_sessions c WHERE tenant_id = :tenantId AND sid = :sid AND (
+const LIVE = `
+  SELECT ${COLUMNS} FROM client_sessions c WHERE tenant_id = :tenantId AND (
     SELECT ${SESSION_IS_LIVE} FROM op_sessions s WHERE s.tenant_id = :tenantId AND s.handle = c.session_handle
-  )`);
+  )`;
+const FIND_BY_SID = new Statement(`${LIVE} AND sid = :sid`);
+const FIND_BY_OP_SESSIONS = new Statement(
+  `${LIVE} AND session_handle = ${anyOf(':handles', 'uuid')} ORDER BY created_at`,
+);
 
 const deleteWhere = (condition: string): Statement =>
   new Statement(`DELETE FROM client_sessions c WHERE tenant_id = :tenantId AND ${condition} RETURNING ${COLUMNS}`);
@@ -85,13 +89,11 @@ export class ClientSessionRepository {
   }
 
   findByOPSession(tenant: TenantRef, sessionHandle: string, now: Date): Promise<ClientSession[]> {
-    return this.live(tenant, now).andWhere({ sessionHandle }).getMany();
+    return this.findByOPSessions(tenant, [sessionHandle], now);
   }
 
   findByOPSessions(tenant: TenantRef, handles: string[], now: Date): Promise<ClientSession[]> {
-    return this.live(tenant, now)
-      .andWhere({ sessionHandle: In(handles) })
-      .getMany();
+    return this.database.run(FIND_BY_OP_SESSIONS, { tenantId: tenant.id, handles, now });
   }
 
   findByUser(tenant: TenantRef, sub: string, now: Date, tx?: Transaction): Promise<ClientSession[]> {

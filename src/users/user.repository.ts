@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { In, Repository } from 'typeorm';
+import { Repository } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { columnsOf } from '../database/entity-columns.js';
 import type { PageRange } from '../database/page-range.js';
-import { Statement } from '../database/statement.js';
+import { anyOf, Statement } from '../database/statement.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { User } from './user.entity.js';
@@ -15,6 +15,9 @@ const FIND = `SELECT ${columnsOf(User, 'u')} FROM users u WHERE tenant_id = :ten
 const FIND_BY_SUB = new Statement(`${FIND} AND sub = :sub`);
 const FIND_BY_NAME = new Statement(`${FIND} AND username_key = :key`);
 const LOCK = new Statement(`${FIND} AND sub = :sub FOR UPDATE`);
+const USERNAMES = new Statement(
+  `SELECT sub, username FROM users WHERE tenant_id = :tenantId AND sub = ${anyOf(':subs', 'text')}`,
+);
 
 @Injectable()
 export class UserRepository {
@@ -31,8 +34,10 @@ export class UserRepository {
     return this.database.first(FIND_BY_NAME, { tenantId: tenant.id, key: usernameKey(username) }, tx);
   }
 
-  findBySubs(tenant: TenantRef, subs: string[]): Promise<User[]> {
-    return this.rows.findBy({ tenantId: tenant.id, sub: In(subs) });
+  /** By `sub`, of those who exist. */
+  async usernames(tenant: TenantRef, subs: string[]): Promise<Map<string, string>> {
+    const rows = await this.database.run<Pick<User, 'sub' | 'username'>>(USERNAMES, { tenantId: tenant.id, subs });
+    return new Map(rows.map(({ sub, username }) => [sub, username]));
   }
 
   /** In the order of `usernameKey`. */

@@ -214,7 +214,7 @@ export function argumentsFor(acme, cookie, now) {
     UsedAssertionRepository: { insertIfAbsent: [clientId, Buffer.from('jti'), later] },
     UserRepository: {
       findBySub: [sub],
-      findBySubs: [[sub]],
+      usernames: [['only-at-acme']],
       findByUsername: ['ana'],
       list: ['', range],
       lock: [sub],

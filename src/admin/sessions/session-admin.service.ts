@@ -104,11 +104,10 @@ export class SessionAdminService {
   private async show(tenant: Tenant, sessions: OPSession[]): Promise<SessionView[]> {
     const handles = sessions.map(({ handle }) => handle);
     const subs = sessions.map(({ sub }) => sub);
-    const [clientSessions, users] = await Promise.all([
+    const [clientSessions, usernames] = await Promise.all([
       this.clientSessions.findByOPSessions(tenant, handles, this.clock.now()),
-      this.users.findBySubs(tenant, subs),
+      this.users.usernames(tenant, subs),
     ]);
-    const usernames = new Map(users.map(({ sub, username }) => [sub, username]));
     const joined = new Map(handles.map((handle): [string, ClientSession[]] => [handle, []]));
     for (const clientSession of clientSessions) joined.get(clientSession.sessionHandle)?.push(clientSession);
     return sessions.flatMap((session) => {
