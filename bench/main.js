@@ -71,10 +71,15 @@ await program
   .name('npm run bench --')
   .description('Measures Lockstep on loopback. A wrong answer fails the run; a missed target is only reported.')
   .addArgument(new Argument('[rows...]', 'all by default').choices(Object.keys(ROWS)))
-  .option('--seconds <n>', 'length of a round; a third of it in the first four rows; steady lasts 120', upTo(60), 3)
+  .option(
+    '--seconds <n>',
+    'length of a round; a third of it in the first four rows and scale; steady lasts 120',
+    upTo(60),
+    3,
+  )
   .option(
     '--rounds <n>',
-    'measured rounds for each contender; 7 times as many in the first four rows',
+    'measured rounds for each contender; 7 times as many in the first four rows and scale',
     upTo(100, Number.isInteger),
     5,
   )

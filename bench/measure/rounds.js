@@ -1,6 +1,7 @@
 import { cpuMs, familyCpuMs } from './processes.js';
 
 const WARM_UP_ROUNDS = 2;
+const TURNS_A_ROUND = 7;
 
 export function percentile(values, share) {
   return Float64Array.from(values).sort()[Math.max(0, Math.ceil(values.length * share) - 1)];
@@ -75,3 +76,11 @@ export async function alternate(lab, contenders, { rounds = lab.options.rounds, 
   }
   return results.map((all, position) => ({ name: contenders[position].name, ...mediansOf(all) }));
 }
+
+/** A third of a round, for `alternateInTurns`. */
+export const timedTurn = (lab, service, users, operation) =>
+  timedRound(lab, service, users, operation, lab.options.seconds / 3);
+
+/** A machine's speed drifts within seconds. Many short turns give every side the same share of its slow spells. */
+export const alternateInTurns = (lab, contenders) =>
+  alternate(lab, contenders, { rounds: lab.options.rounds * TURNS_A_ROUND, warmUps: TURNS_A_ROUND });

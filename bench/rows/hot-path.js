@@ -1,25 +1,21 @@
 import { client } from '../fixtures.js';
 import { startAllSides } from '../lab/providers.js';
 import { signedInUsersOf } from '../load/user.js';
-import { alternate, timedRound } from '../measure/rounds.js';
+import { alternateInTurns, timedTurn } from '../measure/rounds.js';
 import { atLeast } from '../target.js';
 
-/** A machine's speed drifts within seconds. Many short turns give every side the same share of its slow spells. */
-const TURNS_A_ROUND = 7;
-
 const againstPeer = (operation) => async (lab) => {
-  const { rounds, seconds } = lab.options;
   const contenders = [];
   for (const service of await startAllSides(lab, [client('app', lab.receiver)])) {
     const users = await signedInUsersOf(service);
     const round = async () => {
       // New tokens, so that none expires however long the run.
       await Promise.all(users.map((user) => user.sso()));
-      return timedRound(lab, service, users, operation, seconds / 3);
+      return timedTurn(lab, service, users, operation);
     };
     contenders.push({ name: service.name, round });
   }
-  const results = await alternate(lab, contenders, { rounds: rounds * TURNS_A_ROUND, warmUps: TURNS_A_ROUND });
+  const results = await alternateInTurns(lab, contenders);
   const [ours, peer] = results.map((figures) => figures['per second']);
   return {
     tables: [results.map((figures) => ({ ...figures, 'Lockstep ÷ this': ours / figures['per second'] }))],

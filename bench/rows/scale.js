@@ -1,12 +1,12 @@
 import { startPopulation } from '../lab/population.js';
 import { adminList } from '../load/admin.js';
 import { tour } from '../load/tour.js';
-import { alternate, figuresOf, timedRound } from '../measure/rounds.js';
+import { alternateInTurns, figuresOf, timedTurn } from '../measure/rounds.js';
 import { scanCounts } from '../measure/tables.js';
 import { atMost } from '../target.js';
 
 const LISTS = ['sessions', 'users', 'deliveries', 'events'];
-const LOGOUTS_FOR_EACH_USER = 20;
+const LOGOUTS_FOR_EACH_USER = 8;
 /** Below this the planner may be right to read a whole table. */
 const LARGE_ROWS = 10_000;
 
@@ -37,7 +37,7 @@ async function logoutRound(lab, { service, users, takeSession }) {
 /** Each request is for another session, of any tenant. */
 function roundsOf(lab, population) {
   const { service, users, anySession } = population;
-  const timed = (operation) => () => timedRound(lab, service, users, operation);
+  const timed = (operation) => () => timedTurn(lab, service, users, operation);
   const list = (name) => [`list ${name}`, timed((user) => adminList(user, `/${anySession().tenantId}/${name}`))];
   return [
     ['SSO', timed((user) => user.adopt(anySession()).sso())],
@@ -63,7 +63,7 @@ export async function scale(lab) {
   const large = await startPopulation(lab, tenants * 10);
   const largeRounds = roundsOf(lab, large);
   const contenders = roundsOf(lab, small).flatMap((contender, position) => [contender, largeRounds[position]]);
-  const results = await alternate(lab, contenders);
+  const results = await alternateInTurns(lab, contenders);
   await tour(lab, large);
   const scans = await scansOfLargeTables(large);
 
