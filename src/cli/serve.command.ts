@@ -20,12 +20,13 @@ function tuneGarbageCollection(): void {
 }
 
 async function start(): Promise<Service> {
-  tuneGarbageCollection();
   const { startService } = await import('../service.js');
   const { IdpConfig } = await import('../config/idp-config.js');
   const { Log } = await import('../config/log.js');
   const { DatabaseServer } = await import('../database/database-server.js');
 
+  // Set any sooner, the flags would slow the loading of those modules.
+  tuneGarbageCollection();
   const service = await startService();
   const { host, port, publicUrl, adminToken } = service.app.get(IdpConfig);
   const { embedded } = service.app.get(DatabaseServer);
