@@ -13,7 +13,7 @@ export interface SessionEnd {
 
 /**
  * Takes part in the transaction that ends sessions: what it writes through `manager` is stored if and only if they end.
- * It should only write. If it throws, nothing ends; if the transaction loses a deadlock, it is called again.
+ * It should only write. If it throws, nothing ends; after a deadlock or a failed batch, it is called again.
  */
 export interface SessionEndParticipant {
   onSessionEnd(end: SessionEnd, manager: EntityManager): Promise<void>;

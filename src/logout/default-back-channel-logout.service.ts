@@ -17,8 +17,11 @@ import { LOGOUT_EVENT, LOGOUT_TOKEN_SECONDS } from './logout-token.js';
 const TIMEOUT_SECONDS = 10;
 const MAX_ANSWER_BYTES = 64 * 1024;
 const HEADERS = { 'Content-Type': 'application/x-www-form-urlencoded' };
-/** Signing shares libuv's threads with sign-ins. However many logouts are owed, an ID token waits behind only so many. */
-const SIGNED_AT_ONCE = 32;
+/**
+ * Signing shares libuv's threads with sign-ins. However many logouts are owed, an ID token waits behind only so many.
+ * More would also let signing run ahead of sending, and keep the oldest logouts waiting.
+ */
+const SIGNED_AT_ONCE = 12;
 
 @Injectable()
 export class DefaultBackChannelLogoutService extends BackChannelLogoutService {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
 import { anyOf, Statement } from '../database/statement.js';
+import { TenantBatches } from '../database/tenant-batches.js';
 import type { Transaction } from '../database/transaction.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import type { Delivery } from './delivery.entity.js';
@@ -25,7 +26,7 @@ export interface Room {
   limit: number;
 }
 
-export type DeliveryState = Pick<Delivery, 'sid' | 'clientId' | 'status' | 'attempts'>;
+export type DeliveryState = Pick<Delivery, 'sessionHandle' | 'sid' | 'clientId' | 'status' | 'attempts'>;
 
 /** One attempt, and the state in which it leaves its delivery. */
 export interface AttemptRecord extends Pick<
@@ -40,14 +41,16 @@ export interface AttemptRecord extends Pick<
   error: string | undefined;
 }
 
+// A session's deliveries get neighbouring serials, so that its applications are told at about the same time.
 const INSERT = new Statement(`
   INSERT INTO deliveries (tenant_id, id, session_handle, sid, sub, client_id, receiver, reason, status, attempts,
                           refusals, created_at, next_attempt_at, give_up_at)
   SELECT :tenantId, gen_random_uuid(), owed.*, :reason, 'pending', 0, 0, :createdAt, :createdAt, :giveUpAt
-  FROM json_to_recordset(:owed) AS owed("sessionHandle" uuid, sid uuid, sub text, "clientId" text, receiver jsonb)`);
+  FROM json_to_recordset(:owed) AS owed("sessionHandle" uuid, sid uuid, sub text, "clientId" text, receiver jsonb)
+  ORDER BY "sessionHandle"`);
 
 const FIND_BY_SESSIONS = new Statement(`
-  SELECT sid, client_id AS "clientId", status, attempts FROM deliveries
+  SELECT session_handle AS "sessionHandle", sid, client_id AS "clientId", status, attempts FROM deliveries
   WHERE tenant_id = :tenantId AND session_handle = ${anyOf(':handles', 'uuid')} ORDER BY serial`);
 
 // Only a pending delivery has a `next_attempt_at`. The workers ask by that and not by `status`, so that they stay on the
@@ -109,6 +112,15 @@ const RELEASE = new Statement(`
 /** The deliveries as the workers see them. */
 @Injectable()
 export class OutboxRepository {
+  // The logouts that one record of attempts wakes all look at the ledger at once.
+  private readonly lookups = new TenantBatches(async (tenant: TenantRef, asked: (readonly string[])[]) => {
+    const found = await this.database.run<DeliveryState>(FIND_BY_SESSIONS, {
+      tenantId: tenant.id,
+      handles: asked.flat(),
+    });
+    return asked.map((handles) => found.filter(({ sessionHandle }) => handles.includes(sessionHandle)));
+  });
+
   constructor(
     private readonly database: Database,
     purger: Purger,
@@ -121,7 +133,7 @@ export class OutboxRepository {
   }
 
   findBySessions(tenant: TenantRef, handles: readonly string[]): Promise<DeliveryState[]> {
-    return this.database.run(FIND_BY_SESSIONS, { tenantId: tenant.id, handles });
+    return this.lookups.add(tenant, handles);
   }
 
   /** Looks across tenants. */

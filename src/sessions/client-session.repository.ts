@@ -6,6 +6,7 @@ import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
 import { Database } from '../database/database.js';
 import { columnsOf } from '../database/entity-columns.js';
 import { anyOf, Statement, type Values } from '../database/statement.js';
+import { TenantBatches } from '../database/tenant-batches.js';
 import { type Transaction, within } from '../database/transaction.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { ClientSession } from './client-session.entity.js';
@@ -49,7 +50,7 @@ const LIVE = `
   SELECT ${COLUMNS} FROM client_sessions c WHERE tenant_id = :tenantId AND (
     SELECT ${SESSION_IS_LIVE} FROM op_sessions s WHERE s.tenant_id = :tenantId AND s.handle = c.session_handle
   )`;
-const FIND_BY_SID = new Statement(`${LIVE} AND sid = :sid`);
+const FIND_BY_SIDS = new Statement(`${LIVE} AND sid = ${anyOf(':sids', 'uuid')}`);
 const FIND_BY_OP_SESSIONS = new Statement(
   `${LIVE} AND session_handle = ${anyOf(':handles', 'uuid')} ORDER BY created_at`,
 );
@@ -62,6 +63,15 @@ const DELETE_BY_SIDS = deleteWhere(`sid = ${anyOf(':sids', 'uuid')}`);
 @Injectable()
 export class ClientSessionRepository {
   private readonly joins = new Map<string, Statement>();
+  private readonly lookups = new TenantBatches(async (tenant: TenantRef, asked: { sid: string; now: Date }[]) => {
+    const sids = asked.map(({ sid }) => sid);
+    const found = await this.database.run<ClientSession>(FIND_BY_SIDS, {
+      tenantId: tenant.id,
+      sids,
+      now: asked.at(-1)?.now,
+    });
+    return sids.map((sid) => found.find((each) => each.sid === sid));
+  });
 
   constructor(
     @InjectRepository(ClientSession, IDP_DATA_SOURCE) private readonly rows: Repository<ClientSession>,
@@ -85,7 +95,7 @@ export class ClientSessionRepository {
   }
 
   findBySid(tenant: TenantRef, sid: string, now: Date): Promise<ClientSession | undefined> {
-    return this.database.first(FIND_BY_SID, { tenantId: tenant.id, sid, now });
+    return this.lookups.add(tenant, { sid: sid.toLowerCase(), now });
   }
 
   findByOPSession(tenant: TenantRef, sessionHandle: string, now: Date): Promise<ClientSession[]> {

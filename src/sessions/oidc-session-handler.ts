@@ -10,9 +10,9 @@ import { ClientSessionRepository, type JoinRider, type Participation } from './c
 import type { OPSession } from './op-session.entity.js';
 import { OPSessionRepository } from './op-session.repository.js';
 import type { EndReason } from './session-end.js';
-import { SessionEnder } from './session-ender.js';
 import { SessionHashCalculator } from './session-hash-calculator.js';
 import { type Authentication, type OpenedSession, SessionOpener } from './session-opener.js';
+import { SimultaneousEnds } from './simultaneous-ends.js';
 
 /** The front door of `sessions` for the protocol's flows. */
 @Injectable()
@@ -21,7 +21,7 @@ export class OIDCSessionHandler {
     private readonly sessions: OPSessionRepository,
     private readonly clientSessions: ClientSessionRepository,
     private readonly opener: SessionOpener,
-    private readonly ender: SessionEnder,
+    private readonly ends: SimultaneousEnds,
     private readonly hashes: SessionHashCalculator,
     private readonly clock: Clock,
   ) {}
@@ -91,12 +91,12 @@ export class OIDCSessionHandler {
   }
 
   /** Gives the client sessions that ended. When it returns, the end and its deliveries are stored. */
-  async terminateOPSession(
+  terminateOPSession(
     tenant: Tenant,
     session: Pick<OPSession, 'handle'>,
     reason: EndReason,
   ): Promise<readonly ClientSession[]> {
-    return (await this.ender.endSessions(tenant, [session.handle], { reason })).clientSessions;
+    return this.ends.end(tenant, session.handle, reason);
   }
 
   private async findByCookie(tenant: Tenant, cookies: SessionCookieDelegate): Promise<OPSession | undefined> {

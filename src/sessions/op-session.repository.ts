@@ -28,6 +28,7 @@ const FIND_BY_IDS = new Statement(`
 
 // Locks are taken in one order, to keep deadlocks rare.
 const LOCK_LIVE = select(`handle = ${anyOf(':handles', 'uuid')} AND ${SESSION_IS_LIVE} ORDER BY serial FOR UPDATE`);
+const LOCK_FREE = select(`handle = ${anyOf(':handles', 'uuid')} AND ${SESSION_IS_LIVE} FOR UPDATE SKIP LOCKED`);
 const LOCK_BY_USER = select(`sub = :sub ORDER BY serial FOR UPDATE`);
 const LOCK_EXPIRED = select(`handle = ${anyOf(':handles', 'uuid')} AND ends_at <= :now FOR UPDATE SKIP LOCKED`);
 const LOCK_BEFORE = select(`serial < :serial ORDER BY serial LIMIT :limit FOR UPDATE SKIP LOCKED`);
@@ -111,6 +112,11 @@ export class OPSessionRepository {
   /** Locks those of these sessions that are live. */
   lockLive(tenant: TenantRef, handles: string[], now: Date, tx: Transaction): Promise<OPSession[]> {
     return this.select(LOCK_LIVE, { tenantId: tenant.id, handles, now }, tx);
+  }
+
+  /** The same without waiting: it leaves out those that another transaction holds. */
+  lockFree(tenant: TenantRef, handles: string[], now: Date, tx: Transaction): Promise<OPSession[]> {
+    return this.select(LOCK_FREE, { tenantId: tenant.id, handles, now }, tx);
   }
 
   /** Locks all of a user's sessions, also the dead ones that wait for the sweeper. */

@@ -153,6 +153,7 @@ export function argumentsFor(acme, cookie, now) {
       findByUser: [sub, now],
       list: [{ sub, clientId }, range, now],
       updateLastAccessedAt: [handle, later],
+      lockFree: [[handle], now],
       lockLive: [[handle], now],
       lockByUser: [sub],
       lockExpired: [[handle], new Date('2999-01-01')],
