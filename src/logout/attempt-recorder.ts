@@ -7,7 +7,7 @@ import { TenantBatches } from '../database/tenant-batches.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import { type AttemptRecord, OutboxRepository } from './outbox.repository.js';
 
-/** A batch takes records until none has come for `pauseMs`, or it reaches one of the other two limits. */
+/** Once the one before it is written, a batch takes records until none has come for `pauseMs`, or up to a limit. */
 const BATCH = { pauseMs: 3, longestMs: 40, records: 64 };
 
 /** Writes attempts into the ledger, with one statement at a time for each tenant. */

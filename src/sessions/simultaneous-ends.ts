@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../config/clock.js';
 import { Log } from '../config/log.js';
+import { isDatabaseUnavailable } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { TenantBatches } from '../database/tenant-batches.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -14,7 +15,7 @@ type Share = readonly ClientSession[] | undefined;
 
 /**
  * Lets a tenant's sessions that end at the same moment share a transaction. It leaves out a session that is locked,
- * and all of them if it fails. Each of those is then ended by itself, so none fails for another's fault.
+ * and all of them if it fails or meets another lock. Those are then ended one by one, so none bears another's fault.
  */
 @Injectable()
 export class SimultaneousEnds {
@@ -55,14 +56,17 @@ export class SimultaneousEnds {
   }
 
   private async endTogether(tenant: Tenant, handles: string[], reason: EndReason): Promise<SessionEnd | undefined> {
+    let end: SessionEnd | undefined;
     try {
       return await this.database.transaction(async (tx) => {
+        await this.database.limitLockWaits(tx);
         const locked = await this.sessions.lockFree(tenant, handles, this.clock.now(), tx);
-        return this.ender.endLocked(tenant, locked, { reason }, tx);
+        return (end = await this.ender.endLocked(tenant, locked, { reason }, tx));
       });
-    } catch {
-      // If the fault is one session's, that one fails again by itself, and its caller hears why.
-      this.log.warn('sessions could not be ended together', { tenant: tenant.id, sessions: handles.length });
+    } catch (error) {
+      // The commit may be stored. A second try would then find nothing, and report that no application took part.
+      if (end && isDatabaseUnavailable(error)) throw error;
+      this.log.warn('sessions could not be ended together', { tenant: tenant.id, cause: String(error) });
       return undefined;
     }
   }

@@ -20,7 +20,7 @@ export class UserinfoController {
       throw bearerError('insufficient_scope', 'the access token lacks the openid scope', 403);
     }
     const claims = await this.userClaims.resolve({ tenant, clientId, scopes, user: signIn.user });
-    sendJson(response, { ...claims, sub: signIn.user.sub });
+    sendJson(response, Object.assign(claims, { sub: signIn.user.sub }));
   }
 
   @Post()

@@ -12,27 +12,29 @@ import { tenant } from '../support/world.js';
 const world = useLogouts((receiver) => [tenant('acme', receiver), tenant('globex', receiver)]);
 const inside = (provider) => world.provider.app.get(provider);
 
-/** What a participant was called with, and a user whose end it refuses. */
+/** What a host's participant was called with, and what it does then. */
 let ends = [];
-let refused;
+let duringEnd;
 beforeAll(() => {
   inside(SessionEnder).addParticipant({
-    async onSessionEnd(end) {
+    async onSessionEnd(end, tx) {
       ends.push(end);
-      if (end.sessions.some(({ sub }) => sub === refused)) throw new Error('a fault in a module of the host');
+      await duringEnd?.(end, tx);
     },
   });
 });
 afterEach(() => {
   ends = [];
+  duringEnd = undefined;
 });
+const muteWarnings = () => jest.spyOn(inside(Log), 'warn').mockImplementation(() => {});
 
 async function signIn(parties = ['wiki', 'mail'], tenantId = 'acme') {
   const session = await world.signIn(parties, { tenantId });
   const [{ handle }] = await world.provider.sql('SELECT handle FROM op_sessions WHERE sub = $1', [session.person.sub]);
   return { ...session, handle, tenant: await inside(TenantService).find(tenantId) };
 }
-const several = (count) => Promise.all(Array.from({ length: count }, () => signIn()));
+const several = (count, tenantId) => Promise.all(Array.from({ length: count }, () => signIn(undefined, tenantId)));
 
 /** Requests share a turn of the event loop only by chance. These calls always do. */
 const end = ({ tenant, handle }, reason = 'user_logout') =>
@@ -50,37 +52,61 @@ test('sessions that end together share a transaction, and each caller gets its o
 });
 
 test('another tenant or another reason has a transaction of its own', async () => {
-  const [[first, second], elsewhere] = await Promise.all([several(2), signIn(['wiki'], 'globex')]);
-  await Promise.all([end(first), end(second, 'security'), end(elsewhere)]);
-  await world.expectTold(first, 'user_logout');
-  await world.expectTold(second, 'security');
-  await world.expectTold(elsewhere, 'user_logout');
+  const [[other, ...acme], globex] = await Promise.all([several(3), several(2, 'globex')]);
+  await Promise.all([end(other, 'security'), ...[...acme, ...globex].map((session) => end(session))]);
+  expect(ends.map(({ tenant, reason, sessions }) => `${tenant.id} ${reason} ${sessions.length}`).sort()).toEqual([
+    'acme security 1',
+    'acme user_logout 2',
+    'globex user_logout 2',
+  ]);
+  await world.expectTold(other, 'security');
+  for (const session of [...acme, ...globex]) await world.expectTold(session, 'user_logout');
 });
 
 test('a session whose end is refused fails alone', async () => {
   const [unlucky, ...others] = await several(3);
-  const warned = jest.spyOn(inside(Log), 'warn').mockImplementation(() => {});
-  refused = unlucky.person.sub;
+  const warned = muteWarnings();
+  duringEnd = ({ sessions }) => {
+    if (sessions.some(({ handle }) => handle === unlucky.handle)) throw new Error('a fault in a module of the host');
+  };
   const outcomes = await Promise.allSettled([unlucky, ...others].map((session) => end(session)));
   expect(outcomes.map(({ reason, value }) => reason?.message ?? sidsOf(value))).toEqual([
     'a fault in a module of the host',
     ...sidsBySession(others),
   ]);
-  expect(warned).toHaveBeenCalledTimes(1);
+  expect(warned.mock.calls.map(([, { cause }]) => cause)).toEqual(['Error: a fault in a module of the host']);
   await world.expectUntouched(unlucky);
   for (const session of others) await world.expectTold(session, 'user_logout');
 });
 
-test('a locked session holds up no other, and ends when it is free', async () => {
+test('a commit whose answer is lost is not reported as an end without applications', async () => {
+  const sessions = await several(2);
+  duringEnd = async (_end, tx) => {
+    const connection = await tx.manager.queryRunner.connect();
+    const query = connection.query.bind(connection);
+    const lose = () => Promise.reject(new Error('Connection terminated unexpectedly'));
+    connection.query = (...given) => (given[0] === 'COMMIT' ? query(...given).then(lose) : query(...given));
+  };
+  const outcomes = await Promise.allSettled(sessions.map((session) => end(session)));
+  expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'rejected']);
+  for (const session of sessions) await world.expectTold(session, 'user_logout');
+});
+
+test.each([
+  ['session', 'op_sessions WHERE handle', [2], []],
+  ['client session', 'client_sessions WHERE session_handle', [1, 1], [expect.stringMatching(/lock timeout/)]],
+])('a locked %s holds up no other session, and ends when it is free', async (_name, rows, sizes, causes) => {
   const [stuck, ...others] = await several(3);
+  const warned = muteWarnings();
   const blocker = new pg.Client(world.provider.databaseUrl);
   await blocker.connect();
   try {
     await blocker.query('BEGIN');
-    await blocker.query('SELECT FROM op_sessions WHERE handle = $1 FOR UPDATE', [stuck.handle]);
+    await blocker.query(`SELECT FROM ${rows} = $1 FOR UPDATE`, [stuck.handle]);
     const ending = end(stuck);
     await Promise.all(others.map((session) => end(session)));
-    expect(ends.map((each) => each.sessions.length)).toEqual([2]);
+    expect(ends.map((each) => each.sessions.length)).toEqual(sizes);
+    expect(warned.mock.calls.map(([, { cause }]) => cause)).toEqual(causes);
     await world.expectUntouched(stuck);
     await blocker.query('COMMIT');
     expect(sidsOf(await ending)).toEqual(stuck.sids.toSorted());
@@ -102,18 +128,23 @@ test("one session's deliveries stand together in the outbox", async () => {
 });
 
 test('lookups of client sessions and of deliveries that share a statement each get their own rows', async () => {
-  const [gone, ...live] = await several(3);
+  const [[gone, ...live], [elsewhere]] = await Promise.all([several(3), several(1, 'globex')]);
+  const asked = [gone, ...live, elsewhere, { ...live[0], tenant: elsewhere.tenant }];
   await end(gone);
   const found = await Promise.all(
-    [gone, ...live].map(({ tenant, sids }) => inside(ClientSessionRepository).findBySid(tenant, sids[1], new Date())),
+    asked.map(({ tenant, sids }) => inside(ClientSessionRepository).findBySid(tenant, sids[1], new Date())),
   );
-  expect(found.map((row) => row?.sid)).toEqual([undefined, live[0].sids[1], live[1].sids[1]]);
+  expect(found.map((row) => row?.sid)).toEqual([
+    undefined,
+    ...[...live, elsewhere].map(({ sids }) => sids[1]),
+    undefined,
+  ]);
 
-  await end(live[0]);
+  await Promise.all([end(live[0]), end(elsewhere)]);
   const owed = await Promise.all(
-    [gone, ...live].map(({ tenant, handle }) => inside(OutboxRepository).findBySessions(tenant, [handle])),
+    asked.map(({ tenant, handle }) => inside(OutboxRepository).findBySessions(tenant, [handle])),
   );
-  expect(owed.map(sidsOf)).toEqual([...sidsBySession([gone, live[0]]), []]);
+  expect(owed.map(sidsOf)).toEqual([...sidsBySession([gone, live[0]]), [], ...sidsBySession([elsewhere]), []]);
 });
 
 test('the admin API finds a client session by its sid in capitals', async () => {
