@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
 import { anyOf, Statement } from '../database/statement.js';
+import { TenantBatches } from '../database/tenant-batches.js';
 import type { TenantRef } from '../tenants/tenant.js';
 
 export interface Counter {
@@ -23,14 +24,38 @@ const INCREMENT = new Statement(`
     expires_at = CASE WHEN old.expires_at > :now THEN old.expires_at ELSE excluded.expires_at END
   RETURNING key, count, expires_at AS "expiresAt"`);
 
+// Like INCREMENT, it takes its locks in the order of the keys, so that no two of these statements deadlock.
 const FORGIVE = new Statement(`
-  WITH cleared AS (DELETE FROM throttle_counters WHERE tenant_id = :tenantId AND key = :cleared)
+  WITH cleared AS (
+    DELETE FROM throttle_counters WHERE tenant_id = :tenantId AND key = ANY (ARRAY(
+      SELECT key FROM throttle_counters WHERE tenant_id = :tenantId AND key = ${anyOf(':cleared', 'text')}
+      ORDER BY key FOR UPDATE
+    ))
+  )
   INSERT INTO throttle_counters (tenant_id, key, count, expires_at)
-  SELECT :tenantId, :marked, 0, :until WHERE :marked::text IS NOT NULL
+  SELECT :tenantId, key, 0, :until FROM unnest((SELECT :marked::text[])) AS key GROUP BY key ORDER BY key
   ON CONFLICT (tenant_id, key) DO UPDATE SET expires_at = excluded.expires_at`);
+
+interface Pardon {
+  cleared: string | undefined;
+  marked: string | undefined;
+  until: Date;
+}
 
 @Injectable()
 export class ThrottleRepository {
+  private readonly reads = new TenantBatches(async (tenant: TenantRef, asked: { keys: string[]; now: Date }[]) => {
+    const values = { tenantId: tenant.id, keys: asked.flatMap(({ keys }) => keys), now: asked.at(-1)?.now };
+    const found = await this.database.run<Counter>(READ, values);
+    return asked.map(({ keys }) => found.filter(({ key }) => keys.includes(key)));
+  });
+
+  private readonly pardons = new TenantBatches((tenant: TenantRef, pardons: Pardon[]) => {
+    const cleared = pardons.flatMap((pardon) => pardon.cleared ?? []);
+    const marked = pardons.flatMap((pardon) => pardon.marked ?? []);
+    return this.database.run(FORGIVE, { tenantId: tenant.id, cleared, marked, until: pardons.at(-1)?.until });
+  });
+
   constructor(
     private readonly database: Database,
     purger: Purger,
@@ -39,7 +64,7 @@ export class ThrottleRepository {
   }
 
   read(tenant: TenantRef, keys: string[], now: Date): Promise<Counter[]> {
-    return this.database.run(READ, { tenantId: tenant.id, keys, now });
+    return this.reads.add(tenant, { keys, now });
   }
 
   /** A counter that has run out, or that is new, begins a window that lasts until its `expiresAt`. */
@@ -55,6 +80,6 @@ export class ThrottleRepository {
     marked: string | undefined,
     until: Date,
   ): Promise<void> {
-    await this.database.run(FORGIVE, { tenantId: tenant.id, cleared, marked, until });
+    await this.pardons.add(tenant, { cleared, marked, until });
   }
 }

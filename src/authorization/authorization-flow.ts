@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Authenticators } from '../authentication/authenticators.js';
-import { SignInService, type SignInSuccess } from '../authentication/sign-in.service.js';
+import type { SignInSuccess } from '../authentication/sign-in-attempt.js';
+import { SignInService } from '../authentication/sign-in.service.js';
 import { notFound } from '../http/oauth.error.js';
 import type { Parameters } from '../http/parameters.js';
 import { FrontChannel } from '../logout/front-channel.js';

@@ -25,6 +25,7 @@ import { PageGate } from './page-gate.js';
 import { PendingAuthorizationController } from './pending-authorization.controller.js';
 import { PendingAuthorizationRepository } from './pending-authorization.repository.js';
 import { PendingAuthorizations } from './pending-authorizations.js';
+import { RequestSealer } from './request-sealer.js';
 import { SessionAssessor } from './session-assessor.js';
 import { StepPresenter } from './step-presenter.js';
 import { Visits } from './visit.js';
@@ -38,7 +39,7 @@ import { Visits } from './visit.js';
   controllers: [AuthorizeController, PendingAuthorizationController],
   providers: [
     ...[AuthorizationFlow, AuthorizationRequestReader, Authorizer, SessionAssessor, Visits, PageGate],
-    ...[PendingAuthorizations, PendingAuthorizationRepository, ConsentService, ConsentRepository],
+    ...[PendingAuthorizations, PendingAuthorizationRepository, RequestSealer, ConsentService, ConsentRepository],
     ...[StepPresenter, ClientReplier],
   ],
   exports: [ConsentService, PageGate, Visits],

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { Purger } from '../database/purger.js';
-import { Statement } from '../database/statement.js';
+import { anyOf, Statement } from '../database/statement.js';
+import { TenantBatches } from '../database/tenant-batches.js';
 import type { TenantRef } from '../tenants/tenant.js';
 import type { Errand } from './authorization-request.js';
 
@@ -15,7 +16,7 @@ export interface NewPendingRow {
   expiresAt: Date;
 }
 
-export interface PendingRow extends Pick<NewPendingRow, 'browserHash' | 'purpose' | 'sealedRequest'> {
+export interface PendingRow extends Pick<NewPendingRow, 'idHash' | 'browserHash' | 'purpose' | 'sealedRequest'> {
   /** The session in which a first factor was given on this very page, and when. */
   signedInSession: string | null;
   signedInAt: Date | null;
@@ -24,23 +25,52 @@ export interface PendingRow extends Pick<NewPendingRow, 'browserHash' | 'purpose
 
 const INSERT = new Statement(`
   INSERT INTO pending_authorizations (tenant_id, id_hash, browser_hash, purpose, sealed_request, finished, expires_at)
-  VALUES (:tenantId, :idHash, :browserHash, :purpose, :sealedRequest, false, :expiresAt)`);
+  SELECT :tenantId, id_hash, browser_hash, purpose, sealed_request, false, expires_at
+  FROM unnest(:idHash::bytea[], :browserHash::bytea[], :purpose::text[], :sealedRequest::text[], :expiresAt::timestamptz[])
+    AS new (id_hash, browser_hash, purpose, sealed_request, expires_at)`);
 
-const THE_ROW = 'tenant_id = :tenantId AND id_hash = :idHash';
+const THE_ROWS = `tenant_id = :tenantId AND id_hash = ${anyOf(':idHashes', 'bytea')}`;
 
 const FIND = new Statement(`
-  SELECT browser_hash AS "browserHash", purpose, sealed_request AS "sealedRequest",
+  SELECT id_hash AS "idHash", browser_hash AS "browserHash", purpose, sealed_request AS "sealedRequest",
          signed_in_session AS "signedInSession", signed_in_at AS "signedInAt", finished
-  FROM pending_authorizations WHERE ${THE_ROW} AND expires_at > :now`);
+  FROM pending_authorizations WHERE ${THE_ROWS} AND expires_at > :now`);
 
 const NOTE_SIGN_IN = new Statement(`
-  UPDATE pending_authorizations SET signed_in_session = :sessionHandle, signed_in_at = :at WHERE ${THE_ROW}`);
+  UPDATE pending_authorizations SET signed_in_session = :sessionHandle, signed_in_at = :at
+  WHERE tenant_id = :tenantId AND id_hash = :idHash`);
 
+// Locks are taken in one order, so that no two of these statements deadlock.
 const FINISH = new Statement(`
-  UPDATE pending_authorizations SET finished = true, sealed_request = '', expires_at = :keptUntil WHERE ${THE_ROW}`);
+  UPDATE pending_authorizations SET finished = true, sealed_request = '', expires_at = :keptUntil
+  WHERE tenant_id = :tenantId AND id_hash = ANY (ARRAY(
+    SELECT id_hash FROM pending_authorizations WHERE ${THE_ROWS} ORDER BY id_hash FOR UPDATE
+  ))`);
 
 @Injectable()
 export class PendingAuthorizationRepository {
+  private readonly inserts = new TenantBatches((tenant: TenantRef, rows: NewPendingRow[]) =>
+    this.database.run(INSERT, {
+      tenantId: tenant.id,
+      idHash: rows.map((row) => row.idHash),
+      browserHash: rows.map((row) => row.browserHash),
+      purpose: rows.map((row) => row.purpose),
+      sealedRequest: rows.map((row) => row.sealedRequest),
+      expiresAt: rows.map((row) => row.expiresAt),
+    }),
+  );
+
+  private readonly lookups = new TenantBatches(async (tenant: TenantRef, asked: { idHash: Buffer; now: Date }[]) => {
+    const idHashes = asked.map(({ idHash }) => idHash);
+    const found = await this.database.run<PendingRow>(FIND, { tenantId: tenant.id, idHashes, now: asked.at(-1)?.now });
+    return idHashes.map((idHash) => found.find((row) => row.idHash.equals(idHash)));
+  });
+
+  private readonly finishes = new TenantBatches((tenant: TenantRef, done: { idHash: Buffer; keptUntil: Date }[]) => {
+    const idHashes = done.map(({ idHash }) => idHash);
+    return this.database.run(FINISH, { tenantId: tenant.id, idHashes, keptUntil: done.at(-1)?.keptUntil });
+  });
+
   constructor(
     private readonly database: Database,
     purger: Purger,
@@ -49,11 +79,11 @@ export class PendingAuthorizationRepository {
   }
 
   async insert(tenant: TenantRef, row: NewPendingRow): Promise<void> {
-    await this.database.run(INSERT, { tenantId: tenant.id, ...row });
+    await this.inserts.add(tenant, row);
   }
 
   find(tenant: TenantRef, idHash: Buffer, now: Date): Promise<PendingRow | undefined> {
-    return this.database.first(FIND, { tenantId: tenant.id, idHash, now });
+    return this.lookups.add(tenant, { idHash, now });
   }
 
   async noteSignIn(tenant: TenantRef, idHash: Buffer, sessionHandle: string, at: Date): Promise<void> {
@@ -61,6 +91,6 @@ export class PendingAuthorizationRepository {
   }
 
   async finish(tenant: TenantRef, idHash: Buffer, keptUntil: Date): Promise<void> {
-    await this.database.run(FINISH, { tenantId: tenant.id, idHash, keptUntil });
+    await this.finishes.add(tenant, { idHash, keptUntil });
   }
 }

@@ -2,11 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { Clock, secondsAfter } from '../config/clock.js';
 import { Parameters } from '../http/parameters.js';
 import { newSecret, sha256 } from '../keys/opaque-secret.js';
-import { Vault } from '../keys/vault.js';
 import type { Tenant } from '../tenants/tenant.js';
 import type { Errand, PageRequest } from './authorization-request.js';
 import { AuthorizationRequestReader } from './authorization-request.reader.js';
 import { PendingAuthorizationRepository } from './pending-authorization.repository.js';
+import { RequestSealer } from './request-sealer.js';
 import type { Step } from './step.js';
 
 /** Long enough for a form that is left open overnight. */
@@ -42,7 +42,7 @@ export class PendingAuthorizations {
   constructor(
     private readonly repository: PendingAuthorizationRepository,
     private readonly reader: AuthorizationRequestReader,
-    private readonly vault: Vault,
+    private readonly sealer: RequestSealer,
     private readonly clock: Clock,
   ) {}
 
@@ -54,7 +54,7 @@ export class PendingAuthorizations {
       idHash: sha256(id),
       browserHash: sha256(browserId),
       purpose: errand.purpose,
-      sealedRequest: await this.vault.seal(sealContext(tenant), forClient ? errand.query : JSON.stringify(errand)),
+      sealedRequest: await this.sealer.seal(tenant, forClient ? errand.query : JSON.stringify(errand)),
       expiresAt: secondsAfter(this.clock.now(), LIFE_SECONDS),
     });
     return pendingUrl(tenant, id);
@@ -67,7 +67,7 @@ export class PendingAuthorizations {
     if (row.finished) return { kind: 'lost', id, cause: 'finished' };
     if (browserId === undefined) return { kind: 'lost', id, cause: 'no_cookie' };
 
-    const stored = await this.vault.open(sealContext(tenant), row.sealedRequest);
+    const stored = await this.sealer.open(tenant, row.sealedRequest);
     const errand =
       row.purpose === 'page'
         ? (JSON.parse(stored) as PageRequest)
@@ -89,8 +89,4 @@ export class PendingAuthorizations {
     const seconds = Math.min(FINISHED_SECONDS, tenant.settings.session.timeout_seconds);
     return this.repository.finish(tenant, sha256(id), secondsAfter(this.clock.now(), seconds));
   }
-}
-
-function sealContext(tenant: Tenant): string {
-  return `pending authorization ${tenant.id}`;
 }

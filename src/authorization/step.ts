@@ -1,6 +1,6 @@
 import type { AuthenticationStage, Keepsake } from '../authentication/authenticator.js';
 import type { Offer } from '../authentication/authenticators.js';
-import type { SignInFailure } from '../authentication/sign-in.service.js';
+import type { SignInFailure } from '../authentication/sign-in-attempt.js';
 import { OAuthError } from '../http/oauth.error.js';
 import type { Frame } from '../logout/front-channel.js';
 import type { UserProfile } from '../users/user-claims.js';

@@ -36,6 +36,11 @@ export class OIDCSessionHandler {
     return this.opener.open(tenant, authentication, browserSession, tx);
   }
 
+  /** The same for several authentications, each of which `onlyAdds`. Gives their sessions in their order. */
+  addSessions(tenant: Tenant, authentications: Authentication[], tx: Transaction): Promise<OPSession[]> {
+    return this.opener.add(tenant, authentications, tx);
+  }
+
   /** Joins a client to the session and gives its `sid`, or nothing if the session has ended meanwhile. */
   async onAuthorize(
     tenant: Tenant,

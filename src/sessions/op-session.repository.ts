@@ -36,11 +36,15 @@ const LOCK_BEFORE = select(`serial < :serial ORDER BY serial LIMIT :limit FOR UP
 const SAVE = new Statement(`
   INSERT INTO op_sessions (tenant_id, handle, id_hash, sub, auth_time, acr, amr, factors, created_at, expires_at, ends_at,
                            last_accessed_at, ip_address, user_agent)
-  VALUES (:tenantId, :handle, :idHash, :sub, :authTime, :acr, :amr, :factors, :createdAt, :expiresAt, :endsAt,
-          :lastAccessedAt, :ipAddress, :userAgent)
+  SELECT :tenantId, new.* FROM json_to_recordset(:sessions) AS new (
+    handle uuid, "idHash" bytea, sub text, "authTime" timestamptz, acr text, amr text[], factors jsonb,
+    "createdAt" timestamptz, "expiresAt" timestamptz, "endsAt" timestamptz, "lastAccessedAt" timestamptz,
+    "ipAddress" text, "userAgent" text
+  )
   ON CONFLICT (tenant_id, handle) DO UPDATE
-  SET id_hash = :idHash, auth_time = :authTime, acr = :acr, amr = :amr, factors = :factors, ends_at = :endsAt,
-      last_accessed_at = :lastAccessedAt, ip_address = :ipAddress, user_agent = :userAgent`);
+  SET id_hash = excluded.id_hash, auth_time = excluded.auth_time, acr = excluded.acr, amr = excluded.amr,
+      factors = excluded.factors, ends_at = excluded.ends_at, last_accessed_at = excluded.last_accessed_at,
+      ip_address = excluded.ip_address, user_agent = excluded.user_agent`);
 
 const DELETE = new Statement(
   `DELETE FROM op_sessions WHERE tenant_id = :tenantId AND handle = ${anyOf(':handles', 'uuid')}`,
@@ -69,10 +73,10 @@ export class OPSessionRepository {
     private readonly database: Database,
   ) {}
 
-  /** Stores a new session, or a locked one's new authentication, under the hash of its id. */
-  async save(tenant: TenantRef, session: OPSession & { id: string }, tx: Transaction): Promise<void> {
-    const keys: Values = { tenantId: tenant.id, idHash: sha256(session.id) };
-    await this.database.run(SAVE, Object.assign({}, session, keys), tx);
+  /** Stores new sessions, or a locked one's new authentication. Of an id, only the hash leaves this process. */
+  async save(tenant: TenantRef, sessions: (OPSession & { id: string })[], tx: Transaction): Promise<void> {
+    const rows = sessions.map(({ id, ...row }) => ({ ...row, idHash: `\\x${sha256(id).toString('hex')}` }));
+    await this.database.run(SAVE, { tenantId: tenant.id, sessions: JSON.stringify(rows) }, tx);
   }
 
   /** Unlike the other finders, this also gives a session that has expired and is not swept yet. */

@@ -28,6 +28,13 @@ export type OpenedSession =
     }
   | { ok: false; refusal: SessionRefusal };
 
+type Beginning = Pick<OPSession, 'handle' | 'createdAt' | 'expiresAt'> & Partial<OPSession>;
+
+/** Whether an authentication just adds a session: no rule can refuse it, and it renews or ends no other. */
+export function onlyAdds(tenant: Tenant, { factor }: Authentication, browserSession: OPSession | undefined): boolean {
+  return factor === 'first' && !browserSession && tenant.settings.session.max_per_user === 0;
+}
+
 /** Turns an authentication into a session, under the tenant's rules for user switches and session limits. */
 @Injectable()
 export class SessionOpener {
@@ -61,9 +68,16 @@ export class SessionOpener {
       await this.ender.endSessions(tenant, excess, { reason: 'session_limit' }, tx);
     }
     const switched = await this.ender.endLocked(tenant, current ? [current] : [], { reason: 'user_switch' }, tx);
-    const blank = { handle: randomUUID(), createdAt: now, expiresAt: secondsAfter(now, rules.timeout_seconds) };
-    const session = await this.store(tenant, blank, authentication, now, tx);
+    const session = await this.store(tenant, blank(tenant, now), authentication, now, tx);
     return { ok: true, session, displaced: switched.clientSessions };
+  }
+
+  /** What `open` does for each, in one statement, given that each `onlyAdds`. */
+  async add(tenant: Tenant, authentications: Authentication[], tx: Transaction): Promise<OPSession[]> {
+    const now = this.clock.now();
+    const sessions = authentications.map((each) => authenticated(tenant, blank(tenant, now), each, now));
+    await this.sessions.save(tenant, sessions, tx);
+    return sessions;
   }
 
   /** The user's oldest sessions, as many as must go for one more to fit. */
@@ -77,27 +91,39 @@ export class SessionOpener {
     return live.slice(0, Math.max(0, live.length + 1 - limit)).map(({ handle }) => handle);
   }
 
-  /** Every authentication issues a new id, against session fixation. */
   private async store(
     tenant: Tenant,
-    {
-      handle,
-      createdAt,
-      expiresAt,
-      factors: earlier,
-    }: Pick<OPSession, 'handle' | 'createdAt' | 'expiresAt'> & Partial<OPSession>,
-    { factor, amr, ...who }: Authentication,
+    earlier: Beginning,
+    authentication: Authentication,
     now: Date,
     tx: Transaction,
   ): Promise<OPSession> {
-    const { idleDeadline } = activityValues(tenant, now);
-    const endsAt = idleDeadline && idleDeadline < expiresAt ? idleDeadline : expiresAt;
-    const times = { createdAt, expiresAt, endsAt, authTime: now, lastAccessedAt: now };
-    const proof = { amr, at: now.getTime() };
-    const factors = { first: proof, ...earlier, [factor]: proof };
-    const proven = { factors, ...assuranceOf(factors) };
-    const session = Object.assign(new OPSession(), { id: randomUUID(), handle, ...who, ...proven, ...times });
-    await this.sessions.save(tenant, session, tx);
+    const session = authenticated(tenant, earlier, authentication, now);
+    await this.sessions.save(tenant, [session], tx);
     return session;
   }
+}
+
+function blank(tenant: Tenant, now: Date): Beginning {
+  return {
+    handle: randomUUID(),
+    createdAt: now,
+    expiresAt: secondsAfter(now, tenant.settings.session.timeout_seconds),
+  };
+}
+
+/** Every authentication issues a new id, against session fixation. */
+function authenticated(
+  tenant: Tenant,
+  { handle, createdAt, expiresAt, factors: earlier }: Beginning,
+  { factor, amr, ...who }: Authentication,
+  now: Date,
+): OPSession & { id: string } {
+  const { idleDeadline } = activityValues(tenant, now);
+  const endsAt = idleDeadline && idleDeadline < expiresAt ? idleDeadline : expiresAt;
+  const times = { createdAt, expiresAt, endsAt, authTime: now, lastAccessedAt: now };
+  const proof = { amr, at: now.getTime() };
+  const factors = { first: proof, ...earlier, [factor]: proof };
+  const proven = { factors, ...assuranceOf(factors) };
+  return Object.assign(new OPSession(), { id: randomUUID(), handle, ...who, ...proven, ...times });
 }

@@ -147,7 +147,7 @@ export function argumentsFor(acme, cookie, now) {
     },
     OPSessionRepository: {
       dropSecondFactor: [{ handle, factors: { first: { amr: ['pwd'], at: 0 } } }],
-      save: [session],
+      save: [[session]],
       findById: [cookie],
       findByHandle: [handle, now],
       findByUser: [sub, now],
@@ -219,6 +219,7 @@ export function argumentsFor(acme, cookie, now) {
       findByUsername: ['ana'],
       list: ['', range],
       lock: [sub],
+      lockFree: [[sub]],
       insert: [user],
       update: [sub, { disabled: true }],
       upgradeHash: [sub, acme.users.find((each) => each.sub === sub).password_hash, 'new'],

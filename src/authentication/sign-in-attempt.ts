@@ -1,0 +1,47 @@
+import type { EventReport } from '../events/audit-event.js';
+import type { Caller } from '../http/callers.js';
+import type { Parameters } from '../http/parameters.js';
+import type { ClientSession } from '../sessions/client-session.entity.js';
+import type { OPSession } from '../sessions/op-session.entity.js';
+import type { SessionRefusal } from '../sessions/session-opener.js';
+import type { AuthenticationContext, Keepsake } from './authenticator.js';
+import type { Offer } from './authenticators.js';
+
+export interface SignInAttempt extends Offer {
+  context: AuthenticationContext;
+  form: Parameters;
+  caller: Caller;
+  browserId: string;
+  browserSession: OPSession | undefined;
+  /** For the audit trail. */
+  clientId: string | undefined;
+}
+
+export interface SignInFailure {
+  ok: false;
+  cause: 'wrong_credentials' | 'throttled' | SessionRefusal;
+  /** A message key. */
+  message: string;
+  retryAfterSeconds?: number;
+}
+
+export interface SignInSuccess {
+  ok: true;
+  session: OPSession;
+  displaced: readonly ClientSession[];
+  keepsake: Keepsake | undefined;
+}
+
+export type SignInOutcome = SignInSuccess | SignInFailure;
+
+/** The name that was given is left out: it may be a password that was typed into the wrong field. */
+export function eventOf(attempt: SignInAttempt, sub: string | undefined, outcome: SignInOutcome): EventReport {
+  const { authenticator, context, clientId, caller } = attempt;
+  const who = { sub, clientId, ipAddress: caller.ipAddress };
+  if (!outcome.ok) {
+    const detail = { method: authenticator.id, cause: outcome.cause };
+    return { type: 'sign_in.failed', sessionHandle: context.signedIn?.sessionHandle, detail, ...who };
+  }
+  const detail = { method: authenticator.id, acr: outcome.session.acr, user_agent: caller.userAgent };
+  return { type: 'sign_in.succeeded', sessionHandle: outcome.session.handle, detail, ...who };
+}
