@@ -79,7 +79,7 @@ await program
   )
   .option(
     '--rounds <n>',
-    'measured rounds for each contender; 7 times as many in the first four rows and scale',
+    'measured rounds for each contender; 7 times as many in the first four rows and scale, 5 times in password',
     upTo(100, Number.isInteger),
     5,
   )
