@@ -3,7 +3,6 @@ import { PasswordHasher } from '../users/password-hasher.js';
 import { UserRepository } from '../users/user.repository.js';
 import type { AuthenticationAttempt, AuthenticationResult, Authenticator, Prompt } from './authenticator.js';
 import { Authenticators } from './authenticators.js';
-import { SignInWaves } from './sign-in-waves.js';
 
 const PROMPT: Prompt = {
   fields: [
@@ -21,7 +20,6 @@ export class PasswordAuthenticator implements Authenticator {
   constructor(
     private readonly users: UserRepository,
     private readonly hasher: PasswordHasher,
-    private readonly waves: SignInWaves,
     authenticators: Authenticators,
   ) {
     authenticators.add(this);
@@ -37,7 +35,6 @@ export class PasswordAuthenticator implements Authenticator {
     const password = attempt.field('password');
     const user = await this.users.findByUsername(tenant, attempt.field('username'));
     const matches = await this.hasher.verify(user?.passwordHash, password);
-    await this.waves.join();
     if (!matches || !user?.passwordHash || user.disabled) return { ok: false, message: 'sign_in.wrong' };
 
     const { sub, passwordHash, credentialStamp } = user;

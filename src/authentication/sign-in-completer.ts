@@ -67,7 +67,8 @@ export class SignInCompleter {
 
   /** A sign-in that gets nothing here goes alone after all, so that none bears another's fault. */
   private async shareOut(tenant: Tenant, signIns: Proven[]): Promise<(SignInSuccess | undefined)[]> {
-    if (signIns.length === 1) return [];
+    const nothing = signIns.map(() => undefined);
+    if (signIns.length === 1) return nothing;
     try {
       const successes = await this.database.transaction((tx) => this.together(tenant, signIns, tx));
       return signIns.map((signIn) => successes.get(signIn));
@@ -75,7 +76,7 @@ export class SignInCompleter {
       // The commit may be stored, and a second try would open every session twice.
       if (isDatabaseUnavailable(error)) throw error;
       this.log.warn('sign-ins could not be stored together', { tenant: tenant.id, cause: String(error) });
-      return [];
+      return nothing;
     }
   }
 
@@ -83,7 +84,9 @@ export class SignInCompleter {
   private async together(tenant: Tenant, signIns: Proven[], tx: Transaction): Promise<Map<Proven, SignInSuccess>> {
     const subs = signIns.map(({ proof }) => proof.sub);
     const users = await this.users.lockFree(tenant, subs, tx);
-    const admitted = signIns.filter((signIn) => users.some((user) => holdsFor(user, signIn)));
+    const admitted = signIns.filter((signIn) =>
+      users.some((user) => user.sub === signIn.proof.sub && holdsFor(user, signIn)),
+    );
     const sessions = await this.sessions.addSessions(tenant, admitted.map(authenticationOf), tx);
     const successes = new Map<Proven, SignInSuccess>();
     for (const [place, signIn] of admitted.entries()) {
@@ -96,8 +99,8 @@ export class SignInCompleter {
   }
 }
 
-function holdsFor({ sub, disabled, credentialStamp }: User, { proof }: Proven): boolean {
-  return proof.sub === sub && !disabled && (proof.credentialStamp ?? credentialStamp) === credentialStamp;
+function holdsFor({ disabled, credentialStamp }: User, { proof }: Proven): boolean {
+  return !disabled && (proof.credentialStamp ?? credentialStamp) === credentialStamp;
 }
 
 function authenticationOf({ attempt, proof: { sub, amr } }: Proven): Authentication {

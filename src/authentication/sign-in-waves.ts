@@ -5,7 +5,7 @@ const WAVE_SIZE = 8;
 const LONGEST_WAIT_MS = 100;
 
 /**
- * While more passwords wait for the hasher, those that have been checked go on in waves. A wave shares its statements
+ * While passwords queue for the hasher, those who have passed their check go on in waves. A wave shares its statements
  * and interrupts the hashing once, so the queue moves faster. With no such queue, no one waits.
  */
 @Injectable()

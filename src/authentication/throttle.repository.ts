@@ -24,7 +24,8 @@ const INCREMENT = new Statement(`
     expires_at = CASE WHEN old.expires_at > :now THEN old.expires_at ELSE excluded.expires_at END
   RETURNING key, count, expires_at AS "expiresAt"`);
 
-// Like INCREMENT, it takes its locks in the order of the keys, so that no two of these statements deadlock.
+// Against deadlocks, it locks counters in the order of their keys, as INCREMENT does. Before them it locks the marks,
+// also in order, which no INCREMENT touches.
 const FORGIVE = new Statement(`
   WITH cleared AS (
     DELETE FROM throttle_counters WHERE tenant_id = :tenantId AND key = ANY (ARRAY(

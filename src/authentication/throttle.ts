@@ -7,6 +7,7 @@ import type { Tenant } from '../tenants/tenant.js';
 import type { User } from '../users/user.entity.js';
 import { usernameKey } from '../users/username.js';
 import { GuessQueue, type Place } from './guess-queue.js';
+import { SignInWaves } from './sign-in-waves.js';
 import { type Counter, ThrottleRepository } from './throttle.repository.js';
 
 /** Failures allowed in a window. docs/security.md states them. */
@@ -45,6 +46,7 @@ export class Throttle {
 
   constructor(
     private readonly counters: ThrottleRepository,
+    private readonly waves: SignInWaves,
     private readonly vault: Vault,
     private readonly config: IdpConfig,
     private readonly clock: Clock,
@@ -73,6 +75,8 @@ export class Throttle {
       if (after) return after;
       // To prove that you are one user earns nothing at another's account.
       if ('username' in guesser && result.sub !== guesser.account?.sub) return result;
+      // No sooner: a failure that waited would not be counted yet, and a refusal that waited would show a right guess.
+      await this.waves.join();
       const cleared = buckets.find(({ forgiven }) => forgiven)?.key;
       await this.counters.forgive(tenant, cleared, mark, secondsAfter(now, OWN_BROWSER_SECONDS));
       return result;

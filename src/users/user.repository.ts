@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import { IDP_DATA_SOURCE } from '../database/data-source-name.js';
+import { isBadValue } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { columnsOf } from '../database/entity-columns.js';
 import type { PageRange } from '../database/page-range.js';
@@ -38,11 +39,15 @@ export class UserRepository {
     return this.database.first(FIND_BY_SUB, { tenantId: tenant.id, sub }, tx);
   }
 
-  async findByUsername(tenant: TenantRef, username: string, tx?: Transaction): Promise<User | undefined> {
+  findByUsername(tenant: TenantRef, username: string, tx?: Transaction): Promise<User | undefined> {
     const key = usernameKey(username);
-    // PostgreSQL stores no such text, and would refuse the statement for all who share it.
-    if (key.includes('\0')) return undefined;
-    return tx ? this.database.first(FIND_BY_NAME, { tenantId: tenant.id, key }, tx) : this.lookups.add(tenant, key);
+    const alone = (): Promise<User | undefined> => this.database.first(FIND_BY_NAME, { tenantId: tenant.id, key }, tx);
+    if (tx) return alone();
+    return this.lookups.add(tenant, key).catch((error: unknown) => {
+      // The name that was refused may be someone else's.
+      if (isBadValue(error)) return alone();
+      throw error;
+    });
   }
 
   /** By `sub`, of those who exist. */

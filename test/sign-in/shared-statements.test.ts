@@ -1,14 +1,16 @@
 import { afterEach, expect, jest, test } from '@jest/globals';
+import { SignInWaves } from '../../src/authentication/sign-in-waves.js';
 import { ThrottleRepository } from '../../src/authentication/throttle.repository.js';
 import { PendingAuthorizationRepository } from '../../src/authorization/pending-authorization.repository.js';
 import { RequestSealer } from '../../src/authorization/request-sealer.js';
 import { Database } from '../../src/database/database.js';
+import { PasswordHasher } from '../../src/users/password-hasher.js';
 import { UserRepository } from '../../src/users/user.repository.js';
 import { Browser } from '../support/browser.js';
 import { startProvider } from '../support/provider.js';
 import { PASSWORD } from '../support/relying-party.js';
 import { tenant, user, useWorld } from '../support/world.js';
-import { ANA, outcomeOf } from './sign-in-form.js';
+import { ANA, outcomeOf, tryToSignIn } from './sign-in-form.js';
 
 const NAMES = Array.from({ length: 24 }, (_, number) => `user${number}`);
 const world = useWorld((receiver) => [
@@ -34,19 +36,43 @@ test('in a burst of right and wrong passwords, everyone gets their own answer', 
   expect(Math.max(...statements.mock.calls.map(([, { subs = [] }]) => subs.length))).toBeGreaterThan(1);
 });
 
+test('only an attempt that has passed waits for a wave: a failure is counted and answered at once', async () => {
+  const joins = jest.spyOn(inside(SignInWaves), 'join');
+  const attempt = async (password) => [
+    outcomeOf(await tryToSignIn(world.app(), { username: 'ben', password })),
+    joins.mock.calls.length,
+  ];
+  expect(await attempt(PASSWORD)).toEqual(['signed in', 1]);
+  expect(await attempt('a guess')).toEqual(['wrong', 1]);
+  // Another replica's failures fill the counters while a right password is being hashed.
+  jest.spyOn(inside(PasswordHasher), 'verify').mockImplementationOnce(async () => {
+    await world.provider.sql('UPDATE throttle_counters SET count = 100 WHERE count > 0');
+    return true;
+  });
+  expect(await attempt(PASSWORD)).toEqual(['throttled', 1]);
+  await world.provider.sql('DELETE FROM throttle_counters');
+});
+
 // Requests share a turn of the event loop only by chance. The calls below always do.
 
 test('names that are looked up together each find their own user, whatever the others hold', async () => {
   const cases = [
     [acme, 'ben', 'sub-ben'],
-    [acme, 'nul\0', undefined],
+    [acme, 'nul\0', 'refused'],
     [globex, 'ana', 'another-ana'],
     [acme, 'ana","ben', undefined],
     [acme, ' ANA', 'sub-ana'],
     [globex, 'ben', undefined],
   ];
-  const found = await Promise.all(cases.map(([at, name]) => inside(UserRepository).findByUsername(at, name)));
-  expect(found.map((each) => each?.sub)).toEqual(cases.map(([, , sub]) => sub));
+  const found = async (asked) => {
+    const results = await Promise.allSettled(
+      asked.map(([at, name]) => inside(UserRepository).findByUsername(at, name)),
+    );
+    return results.map(({ reason, value }) => (reason ? 'refused' : value?.sub));
+  };
+  for (const asked of [cases, cases.filter(([, , sub]) => sub !== 'refused')]) {
+    expect(await found(asked)).toEqual(asked.map(([, , sub]) => sub));
+  }
 });
 
 test('counters that are forgiven and read together are kept apart', async () => {
