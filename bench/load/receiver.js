@@ -1,18 +1,25 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer } from 'node:net';
 import { check, claimsOf, verifySample } from './checks.js';
+import { messageReader } from './http-message.js';
 
 const EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 const STALL_MS = 60_000;
+const answerOf = (status) => `HTTP/1.1 ${status}\r\nDate: ${new Date().toUTCString()}\r\nContent-Length: 0\r\n\r\n`;
+const [TAKEN, REFUSED] = ['200 OK', '400 Bad Request'].map(answerOf);
 
 /** Every application's back channel, at `/{client_id}`. It leaves the client `hanging` unanswered until `release`. */
 export class Receiver {
   /** By `sid`. */
   #expected = new Map();
   #held = [];
-  #server = createServer({ keepAliveTimeout: 65_000 }, (request, response) => {
-    let form = '';
-    request.on('data', (bytes) => (form += bytes)).on('end', () => this.#take(request, form, response));
+  #sockets = new Set();
+  #server = createServer({ noDelay: true }, (socket) => {
+    this.#sockets.add(socket);
+    socket
+      .on('data', messageReader(this.#take.bind(this, socket)))
+      .on('error', () => socket.destroy())
+      .on('close', () => this.#sockets.delete(socket));
   });
   #stall;
 
@@ -32,21 +39,22 @@ export class Receiver {
   }
 
   release() {
-    for (const response of this.#held.splice(0)) response.end();
+    for (const socket of this.#held.splice(0)) socket.write(TAKEN);
   }
 
   async close() {
     clearTimeout(this.#stall);
     const closed = once(this.#server.close(), 'close');
-    this.#server.closeAllConnections();
+    for (const socket of this.#sockets) socket.destroy();
     await closed;
   }
 
-  #take({ url }, form, response) {
+  #take(socket, head, form) {
     const at = performance.now();
-    if (!/^logout_token=[\w-]+\.[\w-]+\.[\w-]+$/.test(form)) return void response.writeHead(400).end();
-    if (url === '/hanging') this.#held.push(response);
-    else response.end();
+    const url = /^POST (\S+)/.exec(head)?.[1];
+    if (!url || !/^logout_token=[\w-]+\.[\w-]+\.[\w-]+$/.test(form)) return void socket.write(REFUSED);
+    if (url === '/hanging') this.#held.push(socket);
+    else socket.write(TAKEN);
     const token = form.slice('logout_token='.length);
     const claims = claimsOf(token);
     const expected = this.#expected.get(claims.sid);
