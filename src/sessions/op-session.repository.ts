@@ -31,7 +31,9 @@ const LOCK_LIVE = select(`handle = ${anyOf(':handles', 'uuid')} AND ${SESSION_IS
 const LOCK_FREE = select(`handle = ${anyOf(':handles', 'uuid')} AND ${SESSION_IS_LIVE} FOR UPDATE SKIP LOCKED`);
 const LOCK_BY_USER = select(`sub = :sub ORDER BY serial FOR UPDATE`);
 const LOCK_EXPIRED = select(`handle = ${anyOf(':handles', 'uuid')} AND ends_at <= :now FOR UPDATE SKIP LOCKED`);
-const LOCK_BEFORE = select(`serial < :serial ORDER BY serial LIMIT :limit FOR UPDATE SKIP LOCKED`);
+const LOCK_BEFORE = new Statement(`
+  SELECT handle, sub FROM op_sessions WHERE tenant_id = :tenantId AND serial < :serial
+  ORDER BY serial LIMIT :limit FOR UPDATE SKIP LOCKED`);
 
 const SAVE = new Statement(`
   INSERT INTO op_sessions (tenant_id, handle, id_hash, sub, auth_time, acr, amr, factors, created_at, expires_at, ends_at,
@@ -56,6 +58,8 @@ const TOUCH = new Statement(`
 const HAS_CLIENT = `EXISTS (
   SELECT FROM client_sessions c WHERE c.tenant_id = s.tenant_id AND c.session_handle = s.handle AND c.client_id = :clientId
 )`;
+
+export type EndingSession = Pick<OPSession, 'handle' | 'sub'>;
 
 export interface SessionFilter {
   sub?: string;
@@ -134,8 +138,8 @@ export class OPSessionRepository {
   }
 
   /** Locks the oldest sessions that a bulk end covers, and that no other replica is ending. */
-  lockBefore(tenant: TenantRef, serial: string, limit: number, tx: Transaction): Promise<OPSession[]> {
-    return this.select(LOCK_BEFORE, { tenantId: tenant.id, serial, limit }, tx);
+  lockBefore(tenant: TenantRef, serial: string, limit: number, tx: Transaction): Promise<EndingSession[]> {
+    return this.database.run(LOCK_BEFORE, { tenantId: tenant.id, serial, limit }, tx);
   }
 
   /** For `SessionEnder` alone. It fails while a client session is left. */

@@ -7,8 +7,7 @@ import { AuditTrail } from '../events/audit-trail.js';
 import type { Tenant } from '../tenants/tenant.js';
 import type { ClientSession } from './client-session.entity.js';
 import { ClientSessionRepository } from './client-session.repository.js';
-import type { OPSession } from './op-session.entity.js';
-import { OPSessionRepository } from './op-session.repository.js';
+import { type EndingSession, OPSessionRepository } from './op-session.repository.js';
 import type { EndCause, SessionEnd, SessionEndParticipant } from './session-end.js';
 import { SweepRepository } from './sweep.repository.js';
 
@@ -75,7 +74,7 @@ export class SessionEnder {
    * Ends sessions whose rows `tx` has locked in an earlier statement. That order matters: a statement that waited for
    * the lock would not see a client session that was committed while it waited.
    */
-  async endLocked(tenant: Tenant, locked: OPSession[], cause: EndCause, tx: Transaction): Promise<SessionEnd> {
+  async endLocked(tenant: Tenant, locked: EndingSession[], cause: EndCause, tx: Transaction): Promise<SessionEnd> {
     const { reason, actor } = cause;
     const sessions = locked.map(({ handle, sub }) => ({ handle, sub }));
     if (sessions.length === 0) return { tenant, reason, sessions, clientSessions: [] };
