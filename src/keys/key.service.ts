@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import {
-  CompactSign,
   compactVerify,
   type CryptoKey,
   decodeJwt,
@@ -20,6 +19,7 @@ import { KeyGenerator, signingKeyContext } from './key-generator.js';
 import { secondsPublishedAfterRetiring, stateOf } from './key-state.js';
 import { SIGNING_ALGORITHMS, type SigningAlgorithm, type SigningKeyRow } from './signing-key.entity.js';
 import { SigningKeyRepository } from './signing-key.repository.js';
+import { signToken } from './token-signer.js';
 import { Vault } from './vault.js';
 
 const OPEN_KEYS = 4000;
@@ -34,7 +34,7 @@ export interface VerifiedJwt {
 export class KeyService {
   private readonly cache: TenantCache<SigningKeyRow[]>;
   /** Opening a key costs more than signing with it, so it outlasts its row's time in the cache. The row decides if it signs. */
-  private readonly privateKeys = new LRUCache<string, Promise<CryptoKey | Uint8Array>>({ max: OPEN_KEYS });
+  private readonly privateKeys = new LRUCache<string, Promise<CryptoKey>>({ max: OPEN_KEYS });
 
   constructor(
     private readonly repository: SigningKeyRepository,
@@ -69,9 +69,8 @@ export class KeyService {
     // A replica whose clock is a little behind may see no key as begun yet.
     const key = keys.find(({ signsFrom }) => signsFrom <= now) ?? keys.at(-1);
     if (!key) throw new Error(`Tenant ${tenant.id} has no ${alg} key`);
-    return new CompactSign(Buffer.from(JSON.stringify(Object.assign({}, claims, { iss: tenant.issuer }))))
-      .setProtectedHeader({ alg, typ, kid: key.kid })
-      .sign(await this.privateKey(tenant, key));
+    const payload = JSON.stringify(Object.assign({}, claims, { iss: tenant.issuer }));
+    return signToken({ alg, typ, kid: key.kid }, payload, await this.privateKey(tenant, key));
   }
 
   /** Checks that this tenant signed a token, with a current or a retired key. The caller checks type and expiry. */
@@ -91,11 +90,13 @@ export class KeyService {
     }
   }
 
-  private privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey | Uint8Array> {
+  private privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey> {
     const context = signingKeyContext(tenant, key.kid);
     let opened = this.privateKeys.get(context);
     if (!opened) {
-      opened = this.vault.open(context, key.sealedPrivateJwk).then((jwk) => importJWK(JSON.parse(jwk) as JWK, key.alg));
+      opened = this.vault
+        .open(context, key.sealedPrivateJwk)
+        .then((jwk) => importJWK(JSON.parse(jwk) as JWK, key.alg) as Promise<CryptoKey>);
       this.privateKeys.set(context, opened);
       opened.catch(() => this.privateKeys.delete(context));
     }

@@ -1,0 +1,25 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { expect, test } from '@jest/globals';
+import { generateKeyPair, jwtVerify } from 'jose';
+import { signToken } from '../../src/keys/token-signer.js';
+
+const headerOf = (alg) => ({ alg, typ: 'logout+jwt', kid: 'one' });
+
+// One ES256 signature in 128 has a half that begins with a zero byte, which must keep its place.
+test.each([
+  ['RS256', 3],
+  ['ES256', 1000],
+])('%s tokens verify, with their header and their text unchanged', async (alg, count) => {
+  const { privateKey, publicKey } = await generateKeyPair(alg);
+  for (let number = 0; number < count; number++) {
+    const payload = { name: 'Zoë 山田 😀 %s', number };
+    const token = await signToken(headerOf(alg), JSON.stringify(payload), privateKey);
+    expect(await jwtVerify(token, publicKey)).toEqual({ payload, protectedHeader: headerOf(alg) });
+  }
+});
+
+test('the event loop turns before an ES256 signature is made', async () => {
+  const { privateKey } = await generateKeyPair('ES256');
+  const turned = nextTurn('turned');
+  expect(await Promise.race([signToken(headerOf('ES256'), '{}', privateKey), turned])).toBe('turned');
+});
