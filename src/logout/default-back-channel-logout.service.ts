@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import type { Readable } from 'node:stream';
 import { HttpService } from '@nestjs/axios';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
@@ -14,7 +13,7 @@ import {
 } from './back-channel-logout.service.js';
 import { LOGOUT_EVENT, LOGOUT_TOKEN_SECONDS } from './logout-token.js';
 
-const TIMEOUT_SECONDS = 10;
+const TIMEOUT_MS = 10_000;
 const MAX_ANSWER_BYTES = 64 * 1024;
 const HEADERS = { 'Content-Type': 'application/x-www-form-urlencoded' };
 /**
@@ -45,38 +44,21 @@ export class DefaultBackChannelLogoutService extends BackChannelLogoutService {
     });
   }
 
-  /** The time limit is on the whole exchange, so a receiver cannot stretch it by answering a byte at a time. */
+  /** The status is the answer. The body is read only to keep the connection, which is dropped if there is too much. */
   async sendLogoutToken(uri: string, token: string, signal?: AbortSignal): Promise<ReceiverAnswer> {
-    const cutOff = new AbortController();
-    const abort = (): void => cutOff.abort();
-    const timer = setTimeout(abort, TIMEOUT_SECONDS * 1000);
-    signal?.addEventListener('abort', abort);
     try {
-      const { status, headers, data } = await this.http.axiosRef.request<Readable>({
+      const { status, headers } = await this.http.axiosRef.request({
         method: 'post',
         url: uri,
         headers: HEADERS,
         data: `logout_token=${token}`,
-        signal: cutOff.signal,
+        timeout: TIMEOUT_MS,
+        maxContentLength: MAX_ANSWER_BYTES,
+        signal,
       });
-      await discard(data);
       return { status, retryAfter: headers['retry-after'] as string | undefined };
     } catch (error) {
-      return {
-        error: cutOff.signal.aborted ? `no answer within ${TIMEOUT_SECONDS} s` : describeOutboundFailure(error),
-      };
-    } finally {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', abort);
+      return { error: describeOutboundFailure(error) };
     }
   }
-}
-
-/** The status is the answer. The body is read only to keep the connection, which is dropped if there is too much. */
-function discard(body: Readable): Promise<void> {
-  let bytes = 0;
-  body.on('data', (chunk: Buffer) => {
-    if ((bytes += chunk.length) > MAX_ANSWER_BYTES) body.destroy();
-  });
-  return new Promise((resolve) => (body.closed ? resolve() : body.on('close', resolve)));
 }

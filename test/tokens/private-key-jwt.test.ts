@@ -148,6 +148,14 @@ describe('jwks_uri', () => {
     expect(verdict(await signWith(first))).toBe(REFUSED);
   });
 
+  test('may begin with a byte order mark', async () => {
+    const signWith = await clientAt('http://keys.test', (response) => {
+      response.write('\uFEFF');
+      publishing(first)(response);
+    });
+    expect(verdict(await signWith(first))).toBe('200');
+  });
+
   test.each(['https://inside.test', 'http://127.0.0.1'])(
     'is not connected to at %s, which IDP_OUTBOUND_ALLOW does not list, and the log alone says why',
     async (origin) => {
@@ -163,6 +171,7 @@ describe('jwks_uri', () => {
     ['a redirect', (response) => response.writeHead(302, { Location: '/elsewhere' }).end()],
     ['an error', (response) => publishing(first)(response.writeHead(500))],
     ['a page', (response) => response.end('<html>')],
+    ['less than it announced', (response) => publishing(first)(response.setHeader('Content-Length', 9999))],
     ['too much', (response) => publishing(...Array(3000).fill(first))(response)],
   ])('that answers with %s gives no keys, and is left alone for a while', async (_, answering) => {
     const signWith = await clientAt('http://keys.test', answering);

@@ -1,11 +1,10 @@
-import type { Readable } from 'node:stream';
 import { HttpService } from '@nestjs/axios';
 import { Injectable } from '@nestjs/common';
 import { createLocalJWKSet, createRemoteJWKSet, customFetch, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import { LRUCache } from 'lru-cache';
-import getRawBody from 'raw-body';
 import type { Client } from '../../clients/client.js';
 import { Log } from '../../config/log.js';
+import type { OutboundBody } from '../../http/outbound-exchange.js';
 import { describeOutboundFailure } from '../../http/outbound-guard.js';
 import type { Tenant } from '../../tenants/tenant.js';
 
@@ -54,13 +53,10 @@ export class ClientKeySets {
 
   private async fetch(uri: string, signal: AbortSignal): Promise<Response> {
     const headers = { Accept: 'application/json, application/jwk-set+json', 'Accept-Encoding': 'identity' };
-    const { status, data } = await this.http.axiosRef.get<Readable>(uri, { signal, headers });
-    try {
-      if (status !== 200) throw new Error(`the answer's status was ${status}`);
-      const text = await getRawBody(data, { limit: MAX_BYTES, encoding: 'utf8' });
-      return Response.json(createLocalJWKSet(JSON.parse(text) as JSONWebKeySet).jwks());
-    } finally {
-      data.destroy();
-    }
+    const options = { signal, headers, maxContentLength: MAX_BYTES };
+    const { status, data } = await this.http.axiosRef.get<OutboundBody>(uri, options);
+    if (status !== 200) throw new Error(`the answer's status was ${status}`);
+    if (data instanceof Error) throw data;
+    return Response.json(createLocalJWKSet(JSON.parse(new TextDecoder().decode(data)) as JSONWebKeySet).jwks());
   }
 }
