@@ -5,12 +5,10 @@ import { makeKeys, startLockstep } from '../lab/providers.js';
 import { seededSession, seedSessions } from '../lab/seed.js';
 import { adminDelete } from '../load/admin.js';
 import { signedInUsersOf } from '../load/user.js';
-import { alternate, figuresOf, forSeconds, mediansOf, repeat, timedRound } from '../measure/rounds.js';
+import { alternate, figuresOf, mediansOf, repeat, timedRound } from '../measure/rounds.js';
 import { atLeast } from '../target.js';
 
 const SESSIONS = 100_000;
-/** SSO runs beside the first part of a drain, while sessions are still being ended. The rest then drains alone. */
-const ROUNDS_OF_SSO = 10;
 const ALGORITHMS = ['ES256', 'RS256'];
 
 const sso = (user) => user.sso();
@@ -23,31 +21,28 @@ async function bareSigning(lab) {
   return () => timedRound(lab, undefined, times(USERS, String), () => signAsync('sha256', token, privateKey));
 }
 
-/** A machine's speed drifts, so a baseline has its rounds just before the work that it is for, and just after. */
-async function between(lab, round, work) {
-  const rounds = [];
+/** A machine's speed drifts, so baselines have their rounds just before the work that they are for, and just after. */
+async function between(lab, baselines, work) {
+  const rounds = baselines.map(() => []);
   const takeRounds = async () => {
-    for (let left = lab.options.rounds / 2; left > 0; left--) rounds.push(await round());
+    for (let left = lab.options.rounds; left > 0; left--) {
+      for (const [place, round] of baselines.entries()) rounds[place].push(await round());
+    }
   };
   await takeRounds();
   const result = await work();
   await takeRounds();
-  return [mediansOf(rounds), result];
+  return [result, ...rounds.map(mediansOf)];
 }
 
-/** Ends all of a tenant's sessions, and waits for every token. Meanwhile `bystanders` use SSO at another tenant. */
+/** Ends all of a tenant's sessions, and waits for every token. Until the last, `bystanders` use SSO at another tenant. */
 async function drain(lab, service, tenantId, administrator, bystanders) {
   const count = lab.sized(SESSIONS);
-  await seedSessions(service.database, [tenantId], count);
   const iss = service.url + service.pathOf(tenantId);
   let arrived = 0;
   const toldOf = (number) => lab.receiver.told(service, { iss, aud: 'app', ...seededSession([tenantId], number) });
   const told = Promise.all(times(count, (number) => toldOf(number).finally(() => arrived++)));
-  const useSso = async () => {
-    const [began, isInTime] = [performance.now(), forSeconds(ROUNDS_OF_SSO * lab.options.seconds)];
-    const figures = await figuresOf(service, () => repeat(bystanders, sso, () => isInTime() && arrived < count));
-    return { figures, deliveriesPerSecond: (1000 * arrived) / (performance.now() - began) };
-  };
+  const useSso = () => figuresOf(service, () => repeat(bystanders, sso, () => arrived < count));
   let meanwhile;
   const drained = await figuresOf(service, async () => {
     const began = performance.now();
@@ -61,6 +56,8 @@ async function drain(lab, service, tenantId, administrator, bystanders) {
 
 /** The CPU of two kinds of work at once belongs to neither. */
 const withoutCpu = (figures) => Object.fromEntries(Object.entries(figures).slice(0, 3));
+
+const wantedRate = (bare) => (bare ? bare['per second'] / 3 : 1000);
 
 export async function bulkEnd(lab) {
   const ending = ALGORITHMS.flatMap((algorithm) => {
@@ -79,20 +76,27 @@ export async function bulkEnd(lab) {
 
   const [table, targets] = [[], []];
   for (const algorithm of ALGORITHMS) {
-    const drainOf = (company, others) => () => drain(lab, service, tenantOf(algorithm, company), users[0], others);
-    const [bare, alone] =
-      algorithm === 'RS256' ? await between(lab, bareRound, drainOf('alone')) : [undefined, await drainOf('alone')()];
-    const [quiet, { meanwhile }] = await between(lab, quietRound, drainOf('beside', users));
-    table.push(
-      ...(bare ? [{ name: 'bare RS256', ...bare }] : []),
-      { name: `${algorithm} deliveries`, ...alone.drained },
-      { name: `${algorithm} deliveries, beside SSO`, 'per second': meanwhile.deliveriesPerSecond },
-      { name: `SSO, beside ${algorithm} deliveries`, ...withoutCpu(meanwhile.figures) },
-      { name: 'SSO, before and after', ...quiet },
-    );
+    const measure = async (company, baselines, bystanders) => {
+      const tenantId = tenantOf(algorithm, company);
+      await seedSessions(service.database, [tenantId], lab.sized(SESSIONS));
+      const all = algorithm === 'RS256' ? [...baselines, bareRound] : baselines;
+      return between(lab, all, () => drain(lab, service, tenantId, users[0], bystanders));
+    };
+    const [alone, bareAlone] = await measure('alone', []);
+    const [{ drained, meanwhile }, quiet, bare] = await measure('beside', [quietRound], users);
+    const rows = [
+      [`${algorithm} deliveries`, alone.drained],
+      ['bare RS256, before and after', bareAlone],
+      [`${algorithm} deliveries, beside SSO`, withoutCpu(drained)],
+      ['SSO meanwhile', withoutCpu(meanwhile)],
+      ['SSO, before and after', quiet],
+      ['bare RS256, before and after', bare],
+    ];
+    table.push(...rows.flatMap(([name, figures]) => (figures ? [{ name, ...figures }] : [])));
     targets.push(
-      atLeast(`${algorithm} deliveries`, alone.drained['per second'], bare ? bare['per second'] / 3 : 1000, '/s'),
-      atLeast(`SSO beside ${algorithm} deliveries ÷ quiet`, meanwhile.figures['per second'] / quiet['per second'], 0.5),
+      atLeast(`${algorithm} deliveries, alone`, alone.drained['per second'], wantedRate(bareAlone), '/s'),
+      atLeast(`${algorithm} deliveries, beside SSO`, drained['per second'], wantedRate(bare), '/s'),
+      atLeast(`SSO beside ${algorithm} deliveries ÷ quiet`, meanwhile['per second'] / quiet['per second'], 0.5),
     );
   }
   return { tables: [table], targets };

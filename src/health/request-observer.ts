@@ -3,7 +3,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { Log } from '../config/log.js';
 import { REQUEST_ID } from '../http/request-id.js';
-import { RequestLoad } from '../http/request-load.js';
 import { Metrics } from './metrics.js';
 
 /** Fits what proxies make: UUIDs, hex, base64url, and trace ids with `=`, `;` or `:` between their parts. */
@@ -17,7 +16,6 @@ export class RequestObserver {
   constructor(
     private readonly log: Log,
     private readonly metrics: Metrics,
-    private readonly load: RequestLoad,
   ) {}
 
   watch(request: IncomingMessage & { route?: { path: string } }, response: ServerResponse): void {
@@ -30,7 +28,6 @@ export class RequestObserver {
       const { method = '' } = request;
       const route = request.route?.path ?? 'unmatched';
       const status = response.headersSent ? response.statusCode : CALLER_LEFT;
-      this.load.add(ms);
       this.metrics.countRequest(method, route, status, ms / 1000);
       this.log.request({ request_id: id, method, route, status, duration_ms: Math.round(ms * 10) / 10 });
     });

@@ -9,15 +9,14 @@ import { createOutboundClient } from './outbound-client.js';
 import { HostResolver, OutboundGuard } from './outbound-guard.js';
 import { Catalogues } from './pages/catalogues.js';
 import { Pages } from './pages/pages.js';
-import { RequestLoad } from './request-load.js';
 
 @Global()
 @Module({
   providers: [
-    ...[Callers, Catalogues, Pages, PageErrorFilter, HostResolver, OutboundGuard, RequestLoad],
+    ...[Callers, Catalogues, Pages, PageErrorFilter, HostResolver, OutboundGuard],
     { provide: HttpService, inject: [OutboundGuard], useFactory: createOutboundClient },
   ],
-  exports: [Callers, Catalogues, Pages, OutboundGuard, HttpService, RequestLoad],
+  exports: [Callers, Catalogues, Pages, OutboundGuard, HttpService],
 })
 export class HttpModule implements NestModule {
   constructor(

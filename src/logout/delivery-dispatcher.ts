@@ -6,10 +6,10 @@ import { Log } from '../config/log.js';
 import { BackgroundJobs } from '../database/background-jobs.js';
 import { isDatabaseUnavailable } from '../database/database-errors.js';
 import { TenantBatches } from '../database/tenant-batches.js';
-import { RequestLoad } from '../http/request-load.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { TenantService } from '../tenants/tenant.service.js';
 import { AttemptRecorder } from './attempt-recorder.js';
+import { BacklogTurns } from './backlog-turns.js';
 import { DeliveryLane, type LaneWork } from './delivery-lane.js';
 import { DeliverySender } from './delivery-sender.js';
 import { type AttemptRecord, type LeasedDelivery, OutboxRepository, type Room } from './outbox.repository.js';
@@ -17,10 +17,6 @@ import { type AttemptRecord, type LeasedDelivery, OutboxRepository, type Room } 
 const POLL_MS = 250;
 /** Longer than an attempt can take. A dead worker's deliveries are taken over when it has passed. */
 const LEASE_SECONDS = 15;
-/** Beside many requests, a replica's backlogs go at 400 deliveries a second together. */
-const BACKLOG_TURN_MS = 2.5;
-/** What has been owed for longer gives way to nothing, so that pacing cannot make a backlog grow without end. */
-const OVERDUE_SECONDS = 20;
 
 /** Sends what the outbox holds: at once when this replica wrote it, and otherwise when a poll finds it due. */
 @Injectable()
@@ -28,6 +24,7 @@ export class DeliveryDispatcher implements OnModuleDestroy {
   private readonly lanes = new Map<string, { lane: DeliveryLane; idle: Promise<void> }>();
   // A logout wakes many lanes at once, and they share a statement.
   private readonly leases = new TenantBatches(this.lease.bind(this));
+  private readonly turns = new BacklogTurns();
   private readonly stopping = new AbortController();
 
   constructor(
@@ -36,7 +33,6 @@ export class DeliveryDispatcher implements OnModuleDestroy {
     private readonly recorder: AttemptRecorder,
     private readonly tenants: TenantService,
     private readonly jobs: BackgroundJobs,
-    private readonly load: RequestLoad,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
@@ -65,8 +61,7 @@ export class DeliveryDispatcher implements OnModuleDestroy {
   private workFor(tenantId: string, clientId: string): LaneWork {
     const tenant = { id: tenantId };
     return {
-      giveWayMs: ({ createdAt }) =>
-        secondsAfter(createdAt, OVERDUE_SECONDS) > this.clock.now() ? this.load.bookTurn(BACKLOG_TURN_MS) : 0,
+      giveWay: ({ receiver }) => this.turns.wait(receiver.alg),
       lease: (limit) => this.leases.add(tenant, { clientId, limit }),
       attempt: async (delivery) => {
         const found = await this.tenants.find(tenantId);

@@ -9,8 +9,8 @@ const PAUSE_AFTER_FAILURE_MS = 1000;
 const GATHER_MS = 5;
 
 export interface LaneWork {
-  /** How long an attempt of a backlog keeps its place afterwards, so that the backlog does not crowd requests out. */
-  giveWayMs(delivery: LeasedDelivery): number;
+  /** An attempt of a backlog keeps its place until this resolves, so that the backlog does not crowd requests out. */
+  giveWay(delivery: LeasedDelivery): Promise<void>;
   lease(limit: number): Promise<LeasedDelivery[]>;
   /** Gives no record if the attempt was broken off. */
   attempt(delivery: LeasedDelivery): Promise<AttemptRecord | undefined>;
@@ -76,8 +76,8 @@ export class DeliveryLane {
       const record = await this.work.attempt(delivery);
       if (!record) return;
       void this.record(record);
-      const restMs = this.restAfter(delivery, record, isBacklog);
-      if (restMs > 0) await sleep(restMs, undefined, { signal: this.stopping }).catch(() => {});
+      if (record.outcome === 'failed') await this.pause(PAUSE_AFTER_FAILURE_MS - record.durationMs);
+      else if (isBacklog) await this.work.giveWay(delivery);
     } catch (error) {
       this.work.onError(error);
     } finally {
@@ -93,8 +93,7 @@ export class DeliveryLane {
     this.resume();
   }
 
-  private restAfter(delivery: LeasedDelivery, { outcome, durationMs }: AttemptRecord, isBacklog: boolean): number {
-    if (outcome === 'failed') return PAUSE_AFTER_FAILURE_MS - durationMs;
-    return isBacklog ? this.work.giveWayMs(delivery) : 0;
+  private async pause(ms: number): Promise<void> {
+    if (ms > 0) await sleep(ms, undefined, { signal: this.stopping }).catch(() => {});
   }
 }

@@ -11,7 +11,7 @@ export type OwedDelivery = Pick<Delivery, 'sessionHandle' | 'sid' | 'sub' | 'cli
 export type Debt = Pick<Delivery, 'reason' | 'createdAt' | 'giveUpAt'>;
 export type LeasedDelivery = Pick<
   Delivery,
-  'id' | 'sid' | 'sub' | 'clientId' | 'receiver' | 'attempts' | 'refusals' | 'createdAt' | 'giveUpAt'
+  'id' | 'sid' | 'sub' | 'clientId' | 'receiver' | 'attempts' | 'refusals' | 'giveUpAt'
 > & { lease: string };
 
 export interface Lease {
@@ -82,8 +82,7 @@ const LEASE = new Statement(`
     ))
     RETURNING *
   )
-  SELECT id, lease, sid, sub, client_id AS "clientId", receiver, attempts, refusals, created_at AS "createdAt",
-         give_up_at AS "giveUpAt"
+  SELECT id, lease, sid, sub, client_id AS "clientId", receiver, attempts, refusals, give_up_at AS "giveUpAt"
   FROM leased ORDER BY serial`);
 
 // A day of retries would be thousands of rows, so the ledger keeps a delivery's first 10 attempts and its last 50.

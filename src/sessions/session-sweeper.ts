@@ -4,7 +4,6 @@ import { Log } from '../config/log.js';
 import { BackgroundJobs, type Job } from '../database/background-jobs.js';
 import { isDatabaseUnavailable } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
-import { RequestLoad } from '../http/request-load.js';
 import type { Tenant } from '../tenants/tenant.js';
 import { TenantService } from '../tenants/tenant.service.js';
 import { OPSessionRepository } from './op-session.repository.js';
@@ -13,7 +12,6 @@ import { type BulkEnd, SweepRepository } from './sweep.repository.js';
 
 const INTERVAL_MS = 1000;
 const BATCH = 200;
-/** Beside many requests, a bulk end gets one batch in each interval. */
 const BULK_END_INTERVAL_MS = 500;
 
 /** Ends the sessions that are already dead, by expiry or by a bulk end, so that their applications are told. */
@@ -28,7 +26,6 @@ export class SessionSweeper {
     private readonly clock: Clock,
     private readonly log: Log,
     jobs: BackgroundJobs,
-    load: RequestLoad,
   ) {
     const expired = this.tenantByTenant(
       (except) => sweeps.findExpired(clock.now(), BATCH, except),
@@ -39,7 +36,7 @@ export class SessionSweeper {
       (tenant, bulkEnd) => this.endBatch(tenant, bulkEnd),
     );
     jobs.every(INTERVAL_MS, 'sweep expired sessions', expired);
-    jobs.every(BULK_END_INTERVAL_MS, 'work off bulk ends', async () => (await bulkEnded()) && !load.isHigh);
+    jobs.every(BULK_END_INTERVAL_MS, 'work off bulk ends', bulkEnded);
   }
 
   private endExpired(tenant: Tenant, handles: string[]): Promise<number> {

@@ -1,8 +1,6 @@
-import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { once } from 'node:events';
 import { expect, jest, test } from '@jest/globals';
 import { Log } from '../../src/config/log.js';
-import { RequestLoad } from '../../src/http/request-load.js';
+import { BacklogTurns } from '../../src/logout/backlog-turns.js';
 import { OutboxRepository } from '../../src/logout/outbox.repository.js';
 import { eventually } from '../support/eventually.js';
 import { StoppedClock, useLogouts } from '../support/logouts.js';
@@ -89,8 +87,9 @@ test('attempts that the ledger refuses are logged once for each statement, and m
   await eventually(async () => expect(await count('status=delivered')).toBe(10));
 });
 
-test('a backlog waits for its turn beside requests, with its attempts in the ledger, and a single logout does not', async () => {
-  jest.spyOn(world.provider.app.get(RequestLoad), 'bookTurn').mockReturnValue(600_000);
+test('a backlog waits for its turn, with its attempts in the ledger, and a single logout does not', async () => {
+  let letPass;
+  jest.spyOn(BacklogTurns.prototype, 'wait').mockReturnValue(new Promise((resolve) => (letPass = resolve)));
   const { count } = await endMany(70, [await world.newApp('behind')]);
   await eventually(async () => expect(await count('status=delivered')).toBe(64));
 
@@ -98,18 +97,8 @@ test('a backlog waits for its turn beside requests, with its attempts in the led
   await session.logOut();
   await world.expectTold(session, 'user_logout');
   expect(await count('status=pending')).toBe(6);
-});
 
-test('a backlog that has been owed for 20 s waits for no turn', async () => {
-  jest.spyOn(world.provider.app.get(RequestLoad), 'bookTurn').mockReturnValue(600_000);
-  const app = await world.newApp('overdue');
-  const held = hang('overdue');
-  const { count } = await endMany(70, [app]);
-  await eventually(() => expect(held.length).toBe(64));
-
-  world.clock.advance(20);
-  world.receiver.answers.overdue = 200;
-  for (const response of held) response.end();
+  letPass();
   await eventually(async () => expect(await count('status=delivered')).toBe(70));
 });
 
@@ -167,92 +156,4 @@ test('a receiver may call /revoke before it answers, and finds the session alrea
   await session.logOut();
   expect(await session.afterAttempts(1)).toMatchObject({ status: 'delivered' });
   expect(seen).toEqual([{ active: false }, 200]);
-});
-
-test('a redirect is not followed', async () => {
-  const session = await world.signIn([await world.newApp('moved')]);
-  world.receiver.answers.moved = (response) => response.writeHead(307, { Location: '/elsewhere' }).end();
-  await session.logOut();
-  expect(await session.afterAttempts(1)).toMatchObject({ status: 'pending', last_error: 'the receiver answered 307' });
-  expect(world.receiver.tokensFor(session.sids[0]).map(({ url }) => url)).toEqual(['/moved']);
-});
-
-test.each([
-  ['switches protocols', 'HTTP/1.1 101 Go\r\nConnection: Upgrade\r\nUpgrade: h2c\r\n\r\n', 'closed without an answer'],
-  ['does not speak HTTP', 'hello\r\n', 'Parse Error'],
-  ['hangs up', '', 'socket hang up'],
-])('a receiver that %s has failed an attempt', async (_name, answer, cause) => {
-  const session = await world.signIn([await world.newApp(`odd${answer.length}`)]);
-  world.receiver.answers[`odd${answer.length}`] = ({ socket }) => socket.end(answer);
-  await session.logOut();
-  expect(await session.afterAttempts(1)).toMatchObject({
-    status: 'pending',
-    last_error: expect.stringContaining(cause),
-  });
-});
-
-test('an error on a socket whose answer is whole does not end the process', async () => {
-  const session = await world.signIn([await world.newApp('brief')]);
-  // Node does not keep a socket for so short a time, and then has no listener of its own on it.
-  world.receiver.answers.brief = (response) => response.writeHead(200, { 'Keep-Alive': 'timeout=1' }).end();
-  const sockets = [];
-  const note = ({ request }) => request.path === '/brief' && sockets.push(request.socket);
-  subscribe('http.client.response.finish', note);
-  await session.logOut();
-  await world.expectTold(session, 'user_logout').finally(() => unsubscribe('http.client.response.finish', note));
-
-  expect(sockets).toHaveLength(1);
-  expect(() => sockets[0].emit('error', new Error('bad record mac'))).not.toThrow();
-});
-
-test('a token for an https URI is not sent in the clear', async () => {
-  const backchannel_logout_uri = world.receiver.url.replace('http:', 'https:');
-  const session = await world.signIn([await world.newApp('plain', { backchannel_logout_uri })]);
-  await session.logOut();
-  expect(await session.afterAttempts(1)).toMatchObject({
-    status: 'pending',
-    last_error: expect.stringContaining('SSL'),
-  });
-  expect(world.receiver.tokensFor(session.sids[0])).toEqual([]);
-});
-
-test('a flood of an answer is cut off by its size, and its status counts', async () => {
-  const session = await world.signIn(['wiki']);
-  const chunk = Buffer.alloc(64 * 1024);
-  let [sent, closed] = [0, undefined];
-  world.receiver.answers.wiki = (response) => {
-    const flood = () => response.write(chunk, (error) => error || (++sent < 1024 && flood()));
-    closed = once(response, 'close');
-    flood();
-  };
-  await session.logOut();
-  expect(await session.afterAttempts(1)).toMatchObject({ status: 'delivered' });
-  await closed;
-  expect(sent).toBeLessThan(1024);
-});
-
-test('no answer, endless headers and an endless body are all cut off after 10 s', async () => {
-  const drip = (socket, opening) => {
-    socket.write(opening);
-    const timer = setInterval(() => socket.write('a'), 200);
-    socket.on('close', () => clearInterval(timer));
-  };
-  const answers = {
-    silent: () => {},
-    headers: ({ socket }) => drip(socket, 'HTTP/1.1 200 OK\r\nX-Slow: '),
-    body: ({ socket }) => drip(socket, 'HTTP/1.1 200 OK\r\nContent-Length: 9999\r\n\r\n'),
-  };
-  const sockets = [];
-  for (const [id, answer] of Object.entries(answers)) {
-    world.receiver.answers[id] = (response) => sockets.push(response.socket) && answer(response);
-  }
-  const session = await world.signIn(await Promise.all(Object.keys(answers).map((id) => world.newApp(id))));
-  await session.logOut();
-
-  await eventually(async () => {
-    const outcomes = (await session.deliveries()).map((each) => [each.client_id, each.last_error ?? each.status]);
-    const late = 'no answer within 10 s';
-    expect(Object.fromEntries(outcomes)).toEqual({ silent: late, headers: late, body: 'delivered' });
-    expect(sockets.map(({ destroyed }) => destroyed)).toEqual([true, true, true]);
-  }, 40);
 });

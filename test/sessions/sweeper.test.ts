@@ -1,7 +1,5 @@
 import { describe, expect, jest, test } from '@jest/globals';
 import { Log } from '../../src/config/log.js';
-import { BackgroundJobs } from '../../src/database/background-jobs.js';
-import { RequestLoad } from '../../src/http/request-load.js';
 import { SessionEnder } from '../../src/sessions/session-ender.js';
 import { SweepRepository } from '../../src/sessions/sweep.repository.js';
 import { eventually } from '../support/eventually.js';
@@ -144,23 +142,5 @@ describe("ending all of a tenant's sessions", () => {
     await world.admin().delete('/crowd/sessions?all=true');
     await expectEachToldOnce(sids);
     expect(batches).toEqual([200, 200, 50]);
-  });
-
-  test('pauses after each batch while requests are many', async () => {
-    const jobs = world.provider.app.get(BackgroundJobs);
-    const sids = await crowdOf('crowd', 450);
-    // From here on, only this test runs the workers.
-    await jobs.onModuleDestroy();
-    await world.admin().delete('/crowd/sessions?all=true');
-    const left = async () => (await world.provider.sql(`SELECT FROM op_sessions WHERE tenant_id = 'crowd'`)).length;
-    const isHigh = jest.spyOn(world.provider.app.get(RequestLoad), 'isHigh', 'get');
-
-    isHigh.mockReturnValue(true);
-    await jobs.finish('work off bulk ends');
-    expect(await left()).toBe(250);
-    isHigh.mockReturnValue(false);
-    await jobs.finish('work off bulk ends');
-    expect(await left()).toBe(0);
-    await expectEachToldOnce(sids);
   });
 });
