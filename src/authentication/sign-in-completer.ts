@@ -87,8 +87,9 @@ export class SignInCompleter {
     const admitted = signIns.filter((signIn) =>
       users.some((user) => user.sub === signIn.proof.sub && holdsFor(user, signIn)),
     );
-    const sessions = await this.sessions.addSessions(tenant, admitted.map(authenticationOf), tx);
     const successes = new Map<Proven, SignInSuccess>();
+    if (admitted.length === 0) return successes;
+    const sessions = await this.sessions.addSessions(tenant, admitted.map(authenticationOf), tx);
     for (const [place, signIn] of admitted.entries()) {
       const session = sessions[place] as OPSession;
       successes.set(signIn, { ok: true, session, displaced: [], keepsake: signIn.proof.keepsake });

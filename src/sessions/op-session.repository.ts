@@ -77,9 +77,9 @@ export class OPSessionRepository {
     private readonly database: Database,
   ) {}
 
-  /** Stores new sessions, or a locked one's new authentication. Of an id, only the hash leaves this process. */
+  /** Stores new sessions, or a locked one's new authentication. Of an id, only the hash reaches the database. */
   async save(tenant: TenantRef, sessions: (OPSession & { id: string })[], tx: Transaction): Promise<void> {
-    const rows = sessions.map(({ id, ...row }) => ({ ...row, idHash: `\\x${sha256(id).toString('hex')}` }));
+    const rows = sessions.map(({ id, ...row }) => Object.assign(row, { idHash: `\\x${sha256(id).toString('hex')}` }));
     await this.database.run(SAVE, { tenantId: tenant.id, sessions: JSON.stringify(rows) }, tx);
   }
 

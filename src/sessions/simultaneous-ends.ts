@@ -65,6 +65,7 @@ export class SimultaneousEnds {
       });
     } catch (error) {
       // The commit may be stored. A second try would then find nothing, and report that no application took part.
+      // Before the commit, what looks like an outage may be a participant's own connection.
       if (end && isDatabaseUnavailable(error)) throw error;
       this.log.warn('sessions could not be ended together', { tenant: tenant.id, cause: String(error) });
       return undefined;

@@ -7,6 +7,7 @@ import { OIDCSessionHandler } from '../../src/sessions/oidc-session-handler.js';
 import { SessionEnder } from '../../src/sessions/session-ender.js';
 import { TenantService } from '../../src/tenants/tenant.service.js';
 import { useLogouts } from '../support/logouts.js';
+import { loseCommitAnswer } from '../support/lost-commit.js';
 import { tenant } from '../support/world.js';
 
 const world = useLogouts((receiver) => [tenant('acme', receiver), tenant('globex', receiver)]);
@@ -81,12 +82,7 @@ test('a session whose end is refused fails alone', async () => {
 
 test('a commit whose answer is lost is not reported as an end without applications', async () => {
   const sessions = await several(2);
-  duringEnd = async (_end, tx) => {
-    const connection = await tx.manager.queryRunner.connect();
-    const query = connection.query.bind(connection);
-    const lose = () => Promise.reject(new Error('Connection terminated unexpectedly'));
-    connection.query = (...given) => (given[0] === 'COMMIT' ? query(...given).then(lose) : query(...given));
-  };
+  duringEnd = (_end, tx) => loseCommitAnswer(tx);
   const outcomes = await Promise.allSettled(sessions.map((session) => end(session)));
   expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'rejected']);
   for (const session of sessions) await world.expectTold(session, 'user_logout');

@@ -6,6 +6,7 @@ import { EventRepository } from '../../src/events/event.repository.js';
 import { OPSessionRepository } from '../../src/sessions/op-session.repository.js';
 import { Browser } from '../support/browser.js';
 import { useLogouts } from '../support/logouts.js';
+import { loseCommitAnswer } from '../support/lost-commit.js';
 import { PASSWORD } from '../support/relying-party.js';
 import { tenant } from '../support/world.js';
 import { outcomeOf, tryToSignIn } from './sign-in-form.js';
@@ -138,10 +139,7 @@ test('a commit whose answer is lost is not repeated', async () => {
   for (const level of ['warn', 'error']) jest.spyOn(inside(Log), level).mockImplementation(() => {});
   jest.spyOn(events, 'insert').mockImplementationOnce(async (...given) => {
     await EventRepository.prototype.insert.apply(events, given);
-    const connection = await given[3].manager.queryRunner.connect();
-    const query = connection.query.bind(connection);
-    const lose = () => Promise.reject(new Error('Connection terminated unexpectedly'));
-    connection.query = (...asked) => (asked[0] === 'COMMIT' ? query(...asked).then(lose) : query(...asked));
+    await loseCommitAnswer(given[3]);
   });
   const { pages } = await together(everyone);
   expect((await Promise.all(pages)).map(({ status }) => status)).toEqual([503, 503]);
