@@ -7,7 +7,7 @@ import { ASSERTION_ALGORITHMS } from '../tokens/client-authentication/client-ass
 import type { UserClaims } from '../users/user-claims.js';
 import { RESPONSE_MODES } from '../authorization/rules/check-response-mode.js';
 
-const PROTOCOL_CLAIMS = ['iss', 'sub', 'aud', 'exp', 'iat', 'auth_time', 'nonce', 'acr', 'amr', 'sid'];
+const PROTOCOL_CLAIMS = ['iss', 'sub', 'aud', 'exp', 'iat', 'auth_time', 'nonce', 'acr', 'amr', 'sid', 'at_hash'];
 
 /** OpenID Connect Discovery §3 and RFC 8414 §2. Each `false` is stated where the default would claim support. */
 export function providerMetadata(

@@ -80,9 +80,9 @@ test('every endpoint that it names is under the issuer, and answers', async () =
   });
 });
 
-test('every claim of an ID token but at_hash is among those that it names', async () => {
+test('every claim of an ID token is among those that it names', async () => {
   const { claims } = await world.app().signIn(new Browser(), { scope: metadata.scopes_supported.join(' ') });
-  expect(Object.keys(claims).filter((name) => !metadata.claims_supported.includes(name))).toEqual(['at_hash']);
+  expect(Object.keys(claims).filter((name) => !metadata.claims_supported.includes(name))).toEqual([]);
 });
 
 test.each(['/acme/.well-known/openid-configuration', '/.well-known/oauth-authorization-server/acme', '/acme/jwks'])(
