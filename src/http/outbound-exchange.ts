@@ -25,8 +25,10 @@ export function exchange(guard: OutboundGuard, config: AxiosRequestConfig): Prom
     const request = open(guard, config);
     const chunks: Buffer[] = [];
     let answer: IncomingMessage | undefined;
+    let isCutOff = false;
     let failure: Error | undefined;
     const cutOff = (cause: string): void => {
+      isCutOff = true;
       failure ??= new Error(cause);
       request.destroy();
     };
@@ -48,7 +50,7 @@ export function exchange(guard: OutboundGuard, config: AxiosRequestConfig): Prom
       // Node closes without an error when the answer is a switch of protocols.
       if (!answer) return reject(failure ?? new Error('the connection was closed without an answer'));
       const { statusCode: status = 0, headers, complete } = answer;
-      const data = failure ?? (complete ? Buffer.concat(chunks) : new Error('the answer was cut short'));
+      const data = complete && !isCutOff ? Buffer.concat(chunks) : (failure ?? new Error('the answer was cut short'));
       resolve({ status, headers: headers as Answer['headers'], data });
     });
     request.end(config.data);

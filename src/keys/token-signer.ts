@@ -11,7 +11,7 @@ export type TokenHeader = { alg: SigningAlgorithm; typ: string; kid: string };
  * it on this thread. Either way the event loop turns first, so that a caller with many to sign cannot hold it up.
  */
 export async function signToken(header: TokenHeader, payload: string, key: CryptoKey): Promise<string> {
-  if (header.alg === 'RS256') return new CompactSign(Buffer.from(payload)).setProtectedHeader(header).sign(key);
+  if (header.alg !== 'ES256') return new CompactSign(Buffer.from(payload)).setProtectedHeader(header).sign(key);
   await nextTurn();
   return jws.sign({ header, payload, privateKey: KeyObject.from(key) });
 }

@@ -18,6 +18,11 @@ test.each([
   }
 });
 
+test('no token is left unsigned, whatever the header asks', async () => {
+  const { privateKey } = await generateKeyPair('ES256');
+  await expect(signToken(headerOf('none'), '{}', privateKey)).rejects.toThrow(/alg none is not supported/);
+});
+
 test('the event loop turns before an ES256 signature is made', async () => {
   const { privateKey } = await generateKeyPair('ES256');
   const turned = nextTurn('turned');

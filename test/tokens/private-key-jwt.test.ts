@@ -148,11 +148,14 @@ describe('jwks_uri', () => {
     expect(verdict(await signWith(first))).toBe(REFUSED);
   });
 
-  test('may begin with a byte order mark', async () => {
-    const signWith = await clientAt('http://keys.test', (response) => {
-      response.write('\uFEFF');
-      publishing(first)(response);
-    });
+  test.each([
+    ['begin with a byte order mark', '\uFEFF', ''],
+    ['be followed by stray bytes', '', 'stray'],
+  ])('may %s', async (_, opening, stray) => {
+    const body = opening + JSON.stringify({ keys: [first.jwk] });
+    const signWith = await clientAt('http://keys.test', ({ socket }) =>
+      socket.end(`HTTP/1.1 200 OK\r\nContent-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}${stray}`),
+    );
     expect(verdict(await signWith(first))).toBe('200');
   });
 
