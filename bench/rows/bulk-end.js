@@ -42,7 +42,9 @@ async function drain(lab, service, tenantId, administrator, bystanders) {
   let arrived = 0;
   const toldOf = (number) => lab.receiver.told(service, { iss, aud: 'app', ...seededSession([tenantId], number) });
   const told = Promise.all(times(count, (number) => toldOf(number).finally(() => arrived++)));
-  const useSso = () => figuresOf(service, () => repeat(bystanders, sso, () => arrived < count));
+  const useSsoUntil = (enough) => figuresOf(service, () => repeat(bystanders, sso, () => arrived < enough));
+  // Sessions are ended faster than they are told, so the first part has the most work.
+  const useSso = async () => ({ early: await useSsoUntil(count / 4), late: await useSsoUntil(count) });
   let meanwhile;
   const drained = await figuresOf(service, async () => {
     const began = performance.now();
@@ -51,6 +53,8 @@ async function drain(lab, service, tenantId, administrator, bystanders) {
     [arrivals, meanwhile] = await Promise.all([told, bystanders && useSso()]);
     return arrivals.map((at) => at - began);
   });
+  // Otherwise autovacuum would slow the baselines that follow.
+  for (const statement of ['VACUUM ANALYZE', 'CHECKPOINT']) await service.database.sql(statement);
   return { drained, meanwhile };
 }
 
@@ -88,7 +92,8 @@ export async function bulkEnd(lab) {
       [`${algorithm} deliveries`, alone.drained],
       ['bare RS256, before and after', bareAlone],
       [`${algorithm} deliveries, beside SSO`, withoutCpu(drained)],
-      ['SSO meanwhile', withoutCpu(meanwhile)],
+      ['SSO, during the first quarter', withoutCpu(meanwhile.early)],
+      ['SSO, during the rest', withoutCpu(meanwhile.late)],
       ['SSO, before and after', quiet],
       ['bare RS256, before and after', bare],
     ];
@@ -96,7 +101,13 @@ export async function bulkEnd(lab) {
     targets.push(
       atLeast(`${algorithm} deliveries, alone`, alone.drained['per second'], wantedRate(bareAlone), '/s'),
       atLeast(`${algorithm} deliveries, beside SSO`, drained['per second'], wantedRate(bare), '/s'),
-      atLeast(`SSO beside ${algorithm} deliveries ÷ quiet`, meanwhile['per second'] / quiet['per second'], 0.5),
+      ...Object.entries(meanwhile).map(([part, figures]) =>
+        atLeast(
+          `SSO beside ${algorithm} deliveries ÷ quiet, ${part}`,
+          figures['per second'] / quiet['per second'],
+          0.5,
+        ),
+      ),
     );
   }
   return { tables: [table], targets };

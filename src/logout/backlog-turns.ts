@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { SigningAlgorithm } from '../keys/signing-key.entity.js';
 
-/** A turn has room for seven attempts with ES256, or three with RS256. Busy requests then keep about half their rate. */
-const ROOM = 21;
-const COSTS: Record<SigningAlgorithm, number> = { ES256: 3, RS256: 7 };
+/** How many ES256 attempts a turn has room for. Busy requests then keep a little over half their rate. */
+const ROOM = 7;
+const COSTS: Record<SigningAlgorithm, number> = { ES256: 1, RS256: 3 };
 /** A longer turn has more room in proportion, so that an overload of requests cannot starve the backlogs. */
 const LONG_TURN_MS = 20;
+/** Fewer than are signed in a turn. Backlogs then wait here, and not for their signatures while their leases run. */
+const MOST_IN_A_TURN = 10;
 
 /**
  * Shares the processor between requests and all of a replica's backlogs. Only a few attempts pass in each turn of the
@@ -21,11 +23,18 @@ export class BacklogTurns {
   }
 
   private async serve(): Promise<void> {
+    let room = 0;
     while (this.waiting.length > 0) {
       const began = performance.now();
       await nextTurn();
-      let room = ROOM * Math.max(1, (performance.now() - began) / LONG_TURN_MS);
-      for (let next; room > 0 && (next = this.waiting.shift()); room -= next.cost) next.pass();
+      // What the last turn overdrew is taken from this one.
+      room = Math.min(room, 0) + ROOM * Math.max(1, (performance.now() - began) / LONG_TURN_MS);
+      for (const { cost, pass } of this.waiting.slice(0, MOST_IN_A_TURN)) {
+        if (room <= 0) break;
+        room -= cost;
+        this.waiting.shift();
+        pass();
+      }
     }
   }
 }
