@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../config/clock.js';
 import { Log } from '../config/log.js';
@@ -13,6 +14,8 @@ import { type BulkEnd, SweepRepository } from './sweep.repository.js';
 const INTERVAL_MS = 1000;
 const BATCH = 200;
 const BULK_END_INTERVAL_MS = 500;
+/** A bulk end rests for a turn of the event loop for so many sessions. That takes time only beside busy requests. */
+const SESSIONS_A_TURN = 10;
 
 /** Ends the sessions that are already dead, by expiry or by a bulk end, so that their applications are told. */
 @Injectable()
@@ -56,6 +59,7 @@ export class SessionSweeper {
       return this.ender.endLocked(tenant, locked, bulkEnd, tx);
     });
     if (sessions.length < BATCH) await this.sweeps.removeBulkEndIfFinished(tenant, bulkEnd.beforeSerial);
+    for (let left = sessions.length; left > 0; left -= SESSIONS_A_TURN) await nextTurn();
     return sessions.length;
   }
 
