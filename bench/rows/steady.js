@@ -13,6 +13,8 @@ const SHORT_LIFETIMES = {
 };
 const ROUNDS = 120;
 const SAMPLE_MS = 2000;
+/** Each user begins a visit this often. At full speed, the tables would follow the machine's speed up and down. */
+const VISIT_MS = 800;
 
 /**
  * A table that only grows ends the last third 1.5 times as large as it ended the middle one. The first third must
@@ -66,8 +68,9 @@ export async function steady(lab) {
   const service = await startLockstep(lab, [tenant('acme', [client('app', lab.receiver)], SHORT_LIFETIMES)]);
   const seconds = ROUNDS * lab.options.seconds;
   service.beginProfile();
+  const pacedVisit = (user) => Promise.all([visit(lab, user), sleep(VISIT_MS)]);
   const [figures, thirds] = await Promise.all([
-    figuresOf(service, () => repeat(usersOf(service), (user) => visit(lab, user), forSeconds(seconds))),
+    figuresOf(service, () => repeat(usersOf(service), pacedVisit, forSeconds(seconds))),
     sampleThirds(service.database, seconds),
   ]);
 
