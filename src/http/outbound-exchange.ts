@@ -9,8 +9,8 @@ export type OutboundBody = Buffer | Error;
 
 type Answer = Pick<AxiosResponse<OutboundBody>, 'status' | 'headers' | 'data'>;
 
-const TIMEOUT_MS = 10_000;
-const MAX_BYTES = 64 * 1024;
+export const TIMEOUT_MS = 10_000;
+export const MAX_ANSWER_BYTES = 64 * 1024;
 const BROKEN_OFF = 'the request was broken off';
 
 /**
@@ -20,7 +20,7 @@ const BROKEN_OFF = 'the request was broken off';
  */
 export function exchange(guard: OutboundGuard, config: AxiosRequestConfig): Promise<Answer> {
   return new Promise((resolve, reject) => {
-    const { signal, timeout = TIMEOUT_MS, maxContentLength = MAX_BYTES } = config;
+    const { signal, timeout = TIMEOUT_MS, maxContentLength = MAX_ANSWER_BYTES } = config;
     if (signal?.aborted) throw new Error(BROKEN_OFF);
     const request = open(guard, config);
     const chunks: Buffer[] = [];

@@ -6,8 +6,8 @@ const ROOM = 7;
 const COSTS: Record<SigningAlgorithm, number> = { ES256: 1, RS256: 3 };
 /** A longer turn has more room in proportion, so that an overload of requests cannot starve the backlogs. */
 const LONG_TURN_MS = 20;
-/** Fewer than are signed in a turn. Backlogs then wait here, and not for their signatures while their leases run. */
-const MOST_IN_A_TURN = 10;
+/** However long it was. */
+export const MOST_IN_A_TURN = 10;
 
 /**
  * Shares the processor between requests and all of a replica's backlogs. Only a few attempts pass in each turn of the

@@ -3,6 +3,7 @@ import { HttpService } from '@nestjs/axios';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { Clock, epochSeconds } from '../config/clock.js';
+import { MAX_ANSWER_BYTES, TIMEOUT_MS } from '../http/outbound-exchange.js';
 import { describeOutboundFailure } from '../http/outbound-guard.js';
 import { KeyService } from '../keys/key.service.js';
 import type { Tenant } from '../tenants/tenant.js';
@@ -11,16 +12,16 @@ import {
   type LogoutTokenSubject,
   type ReceiverAnswer,
 } from './back-channel-logout.service.js';
+import { MOST_IN_A_TURN } from './backlog-turns.js';
 import { LOGOUT_EVENT, LOGOUT_TOKEN_SECONDS } from './logout-token.js';
 
-const TIMEOUT_MS = 10_000;
-const MAX_ANSWER_BYTES = 64 * 1024;
 const HEADERS = { 'Content-Type': 'application/x-www-form-urlencoded' };
 /**
  * Signing shares libuv's threads with sign-ins. However many logouts are owed, an ID token waits behind only so many.
- * More would also let signing run ahead of sending, and keep the oldest logouts waiting.
+ * More would also let signing run ahead of sending, and keep the oldest logouts waiting. Fewer would keep backlogs waiting
+ * here, while their leases run.
  */
-const SIGNED_AT_ONCE = 12;
+const SIGNED_AT_ONCE = MOST_IN_A_TURN + 2;
 
 @Injectable()
 export class DefaultBackChannelLogoutService extends BackChannelLogoutService {

@@ -12,6 +12,7 @@ import { sha256 } from '../keys/opaque-secret.js';
 import type { Tenant, TenantRef } from '../tenants/tenant.js';
 import { assuranceOf } from './assurance.js';
 import { OPSession } from './op-session.entity.js';
+import type { EndingSession } from './session-end.js';
 import { activityValues, NOT_BULK_ENDED, RECORD_ACTIVITY, SESSION_IS_LIVE } from './session-sql.js';
 
 const select = (rest: string): Statement =>
@@ -58,8 +59,6 @@ const TOUCH = new Statement(`
 const HAS_CLIENT = `EXISTS (
   SELECT FROM client_sessions c WHERE c.tenant_id = s.tenant_id AND c.session_handle = s.handle AND c.client_id = :clientId
 )`;
-
-export type EndingSession = Pick<OPSession, 'handle' | 'sub'>;
 
 export interface SessionFilter {
   sub?: string;

@@ -25,12 +25,14 @@ export interface EndCause {
   actor?: string | null;
 }
 
+export type EndingSession = { readonly handle: string; readonly sub: string };
+
 /** What one transaction ends for one reason. */
 export interface SessionEnd {
   readonly tenant: Tenant;
   readonly reason: EndReason;
   /** Empty when client sessions end alone and single sign-on goes on. */
-  readonly sessions: readonly { readonly handle: string; readonly sub: string }[];
+  readonly sessions: readonly EndingSession[];
   readonly clientSessions: readonly Readonly<ClientSession>[];
 }
 

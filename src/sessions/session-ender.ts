@@ -7,8 +7,8 @@ import { AuditTrail } from '../events/audit-trail.js';
 import type { Tenant } from '../tenants/tenant.js';
 import type { ClientSession } from './client-session.entity.js';
 import { ClientSessionRepository } from './client-session.repository.js';
-import { type EndingSession, OPSessionRepository } from './op-session.repository.js';
-import type { EndCause, SessionEnd, SessionEndParticipant } from './session-end.js';
+import { OPSessionRepository } from './op-session.repository.js';
+import type { EndCause, EndingSession, SessionEnd, SessionEndParticipant } from './session-end.js';
 import { SweepRepository } from './sweep.repository.js';
 
 /** A client session, as the event of its end records it. */
