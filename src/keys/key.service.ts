@@ -1,14 +1,6 @@
+import { createPrivateKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import {
-  compactVerify,
-  type CryptoKey,
-  decodeJwt,
-  errors,
-  importJWK,
-  type JSONWebKeySet,
-  type JWK,
-  type JWTPayload,
-} from 'jose';
+import { compactVerify, decodeJwt, errors, type JSONWebKeySet, type JWTPayload } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { Clock, secondsAfter } from '../config/clock.js';
 import { ChangeFeed } from '../database/change-feed.js';
@@ -34,7 +26,7 @@ export interface VerifiedJwt {
 export class KeyService {
   private readonly cache: TenantCache<SigningKeyRow[]>;
   /** Opening a key costs more than signing with it, so it outlasts its row's time in the cache. The row decides if it signs. */
-  private readonly privateKeys = new LRUCache<string, Promise<CryptoKey>>({ max: OPEN_KEYS });
+  private readonly privateKeys = new LRUCache<string, Promise<KeyObject>>({ max: OPEN_KEYS });
 
   constructor(
     private readonly repository: SigningKeyRepository,
@@ -90,13 +82,13 @@ export class KeyService {
     }
   }
 
-  private privateKey(tenant: Tenant, key: SigningKeyRow): Promise<CryptoKey> {
+  private privateKey(tenant: Tenant, key: SigningKeyRow): Promise<KeyObject> {
     const context = signingKeyContext(tenant, key.kid);
     let opened = this.privateKeys.get(context);
     if (!opened) {
       opened = this.vault
         .open(context, key.sealedPrivateJwk)
-        .then((jwk) => importJWK(JSON.parse(jwk) as JWK, key.alg) as Promise<CryptoKey>);
+        .then((jwk) => createPrivateKey({ key: JSON.parse(jwk) as JsonWebKey, format: 'jwk' }));
       this.privateKeys.set(context, opened);
       opened.catch(() => this.privateKeys.delete(context));
     }
