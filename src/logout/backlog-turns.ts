@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { SigningAlgorithm } from '../keys/signing-key.entity.js';
 
-/** How many ES256 attempts a turn has room for. Busy requests then keep about half their rate. */
+/** How many ES256 attempts a turn has room for. Busy requests then keep a little over half their rate. */
 const ROOM = 7;
-const COSTS: Record<SigningAlgorithm, number> = { ES256: 1, RS256: 3 };
+const COSTS: Record<SigningAlgorithm, number> = { ES256: 1, RS256: 5 };
 /** A longer turn has more room in proportion, so that an overload of requests cannot starve the backlogs. */
 const LONG_TURN_MS = 20;
 /** However long it was. */

@@ -20,21 +20,18 @@ const sizesOf = (passed) => passed.map(({ length }) => length);
 
 test.each([
   ['ES256', [7, 7, 2]],
-  ['RS256', [3, 2, 2, 3, 2, 2, 2]],
+  ['RS256', [2, 1, 2, 1, 1, 2, 1, 2, 1, 1, 2]],
 ])('attempts with %s pass a few in each turn', async (alg, sizes) => {
   expect(sizesOf(await passing(Array(16).fill(alg)))).toEqual(sizes);
 });
 
 test('both kinds share one queue, in the order of arrival', async () => {
   const passed = await passing(['RS256', 'ES256', 'RS256', 'ES256', 'RS256', 'ES256']);
-  expect(passed).toEqual([
-    [0, 1, 2],
-    [3, 4, 5],
-  ]);
+  expect(passed).toEqual([[0, 1, 2], [3, 4], [5]]);
 });
 
 test.each([
-  [40, [5, 5, 4, 2]],
+  [40, [3, 3, 3, 3, 2, 2]],
   [500, [10, 6]],
 ])('a turn of %i ms lets more pass, but ten at most', async (turnMs, sizes) => {
   expect(sizesOf(await passing(Array(16).fill('RS256'), turnMs))).toEqual(sizes);
@@ -43,5 +40,5 @@ test.each([
 test('a queue that has emptied serves the next backlog alike', async () => {
   const turns = new BacklogTurns();
   await passing(['RS256'], 1, turns);
-  expect(sizesOf(await passing(Array(4).fill('RS256'), 1, turns))).toEqual([3, 1]);
+  expect(sizesOf(await passing(Array(4).fill('RS256'), 1, turns))).toEqual([2, 1, 1]);
 });
