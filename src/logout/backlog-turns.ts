@@ -6,7 +6,7 @@ const ROOM = 7;
 const COSTS: Record<SigningAlgorithm, number> = { ES256: 1, RS256: 5 };
 /** A longer turn has more room in proportion, so that an overload of requests cannot starve the backlogs. */
 const LONG_TURN_MS = 20;
-/** However long it was. */
+/** No turn lets more attempts pass, however long it was. */
 export const MOST_IN_A_TURN = 10;
 
 /**
